@@ -1,7 +1,7 @@
-import { GROUP } from '../../src/controller/definition.ts';
-import { definitionsOf, type System } from '../../src/controller/kind.ts';
-import { toCrd } from '../../src/kube/crd.ts';
-import { crdToYaml } from '../../src/kube/crd-yaml.ts';
+import { GROUP } from '../../src/schema/definition.ts';
+import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { toCrd } from '../../src/schema/crd.ts';
+import { crdToYaml } from '../../src/schema/crd-yaml.ts';
 import { CHART, type Files, yamlFile } from './files.ts';
 
 /** Each CRD twice: for kubectl, and within the chart, which can read no file outside itself. */

@@ -1,9 +1,9 @@
 import { pino } from 'pino';
-import type { System } from '../../src/controller/kind.ts';
-import { gauge, LEADER } from '../../src/controller/metrics.ts';
-import { Operator } from '../../src/controller/operator.ts';
-import { dialNetwork } from '../../src/http/network.ts';
-import { MemoryStore } from '../../src/kube/memory-store.ts';
+import type { System } from '../../src/reconcile/kind.ts';
+import { gauge, LEADER } from '../../src/manager/metrics.ts';
+import { Operator } from '../../src/manager/operator.ts';
+import { openNetwork } from '../../src/remote/network.ts';
+import { MemoryStore } from '../../src/kube/memory/store.ts';
 import type { Files } from './files.ts';
 import { code, page, prose, table } from './markdown.ts';
 
@@ -16,7 +16,7 @@ export interface MetricSummary {
 
 /** What an operator registers. It is never started. */
 export function metricsOf(systems: System[]): MetricSummary[] {
-  const options = { cluster: new MemoryStore(), dial: dialNetwork, systems, log: pino({ enabled: false }) };
+  const options = { cluster: new MemoryStore(), openTransport: openNetwork, systems, log: pino({ enabled: false }) };
   const { registry } = new Operator(options).metrics;
   gauge(registry, LEADER, () => []);
   return registry.getMetricsAsArray() as unknown as MetricSummary[];

@@ -1,7 +1,7 @@
-import type { Definition } from '../../src/controller/definition.ts';
-import { definitionsOf, type System } from '../../src/controller/kind.ts';
+import type { Definition } from '../../src/schema/definition.ts';
+import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
 import { apiVersionOf } from '../../src/kube/cluster.ts';
-import { type OpenApiSchema, toCrd } from '../../src/kube/crd.ts';
+import { type OpenApiSchema, toCrd } from '../../src/schema/crd.ts';
 import type { Files } from './files.ts';
 import { code, page, prose, table } from './markdown.ts';
 

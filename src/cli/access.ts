@@ -1,4 +1,4 @@
-import { type Access, readAccess } from '../astra/audit/access.ts';
+import { type Access, readAccess } from '../systems/astra/audit/access.ts';
 import { type ConnectionOptions, resolveConnection } from './input/connection.ts';
 import { withAccount } from './live-account.ts';
 import { csv } from './output/csv.ts';

@@ -1,6 +1,6 @@
-import type { System } from '../controller/kind.ts';
+import type { System } from '../reconcile/kind.ts';
 import { apiVersionOf, type Manifest } from '../kube/cluster.ts';
-import type { Showcase } from '../simulation/showcase.ts';
+import type { SystemDemo } from '../simulation/demo.ts';
 
 export interface Target {
   url: string;
@@ -12,13 +12,18 @@ export interface Target {
 }
 
 /** A Secret and a connection resource that lead to a simulator. */
-export function connectionManifests(system: System, showcase: Showcase, target: Target): [Manifest, Manifest] {
+export function connectionManifests(system: System, systemDemo: SystemDemo, target: Target): [Manifest, Manifest] {
   const { url, caBundle, name = 'default', settings } = target;
   const { type } = system.connection;
   const secret = { namespace: 'default', name: `${system.name}-simulator` };
-  const spec = { ownerID: 'sandbox', tenants: [showcase.openTenant], ...settings, ...showcase.address(url, secret) };
+  const spec = {
+    ownerID: 'sandbox',
+    tenants: [systemDemo.openTenant],
+    ...settings,
+    ...systemDemo.address(url, secret),
+  };
   return [
-    { apiVersion: 'v1', kind: 'Secret', metadata: secret, stringData: showcase.credentials },
+    { apiVersion: 'v1', kind: 'Secret', metadata: secret, stringData: systemDemo.credentials },
     {
       apiVersion: apiVersionOf(type),
       kind: type.kind,

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
-import { currentReady } from '../controller/conditions.ts';
-import { definitionsOf, type System } from '../controller/kind.ts';
-import { Operator } from '../controller/operator.ts';
-import type { CommonSpec, Resource } from '../controller/resource.ts';
+import { currentReady } from '../schema/conditions.ts';
+import { definitionsOf, type System } from '../reconcile/kind.ts';
+import { Operator } from '../manager/operator.ts';
+import type { CommonSpec, Resource } from '../schema/resource.ts';
 import { CONFIG_MAP, keyOf, type ResourceType, SECRET } from '../kube/cluster.ts';
-import { MemoryStore } from '../kube/memory-store.ts';
-import type { Showcase, Stage } from '../simulation/showcase.ts';
+import { MemoryStore } from '../kube/memory/store.ts';
+import type { SystemDemo, Stage } from '../simulation/demo.ts';
 import { connectionManifests } from './connection-manifests.ts';
 import { type Input, readInput } from './input/manifests.ts';
 import { print } from './output/print.ts';
 import { table } from './output/table.ts';
 import { painter } from './output/terminal.ts';
 import { counted, plain } from './output/text.ts';
-import { loadDefinitions, loadShowcase, loadSystem, type SystemName } from './systems.ts';
+import { loadDefinitions, loadSystemDemo, loadSystem, type SystemName } from './systems.ts';
 import { UserError } from './user-error.ts';
 
 export interface DemoOptions {
@@ -27,18 +27,18 @@ const CONFIG = fileURLToPath(new URL('../../config', import.meta.url));
 const SIMULATOR_URL = 'https://simulator.invalid';
 
 export async function demo(options: DemoOptions): Promise<void> {
-  const [system, showcase] = await Promise.all([loadSystem(options.system), loadShowcase(options.system)]);
+  const [system, systemDemo] = await Promise.all([loadSystem(options.system), loadSystemDemo(options.system)]);
   const known = await loadDefinitions();
   const input = await readInput(options.filename ?? [samplesOf(system)], known);
   input.manifests = input.manifests.filter(({ type }) => definitionsOf(system).some((it) => it.type === type));
   if (input.manifests.length === 0) throw new UserError(`the manifests hold no ${system.title} resource.`);
 
-  const stage = new DemoStage(system, showcase);
+  const stage = new DemoStage(system, systemDemo);
   try {
     await stage.say(`Applying ${counted(input.manifests.length, 'resource')} to a simulated ${system.title}.`);
     await stage.open(input);
     await stage.show();
-    if (!options.filename) await showcase.story(stage);
+    if (!options.filename) await systemDemo.story(stage);
   } finally {
     await stage.operator.stop();
   }
@@ -54,11 +54,18 @@ class DemoStage implements Stage {
 
   constructor(
     private readonly system: System,
-    private readonly showcase: Showcase,
+    private readonly systemDemo: SystemDemo,
   ) {
     const log = pino({ level: 'error' }, process.stderr);
-    const { dial } = showcase.simulator;
-    this.operator = new Operator({ cluster: this.#store, dial, systems: [system], log, events: false, handoverMs: 0 });
+    const { openTransport } = systemDemo.simulator;
+    this.operator = new Operator({
+      cluster: this.#store,
+      openTransport,
+      systems: [system],
+      log,
+      events: false,
+      handoverMs: 0,
+    });
   }
 
   async open({ manifests, secrets, configMaps }: Input): Promise<void> {
@@ -75,7 +82,7 @@ class DemoStage implements Stage {
     }
     for (const [name, own] of connections) {
       const settings = { ...own, requestsPerSecond: 10_000 };
-      const [secret, { metadata, spec }] = connectionManifests(this.system, this.showcase, {
+      const [secret, { metadata, spec }] = connectionManifests(this.system, this.systemDemo, {
         url: SIMULATOR_URL,
         name,
         settings,
@@ -103,7 +110,7 @@ class DemoStage implements Stage {
       for (const resource of items.filter(({ metadata }) => names.length === 0 || names.includes(metadata.name))) {
         const { status = 'Unknown', reason = '', message = '' } = currentReady(resource) ?? {};
         const name = keyOf(resource.metadata);
-        rows.push([type.kind, name, status, reason, this.showcase.holds({ ...resource, kind: type.kind })]);
+        rows.push([type.kind, name, status, reason, this.systemDemo.holds({ ...resource, kind: type.kind })]);
         if (status !== 'True') troubles.push(`${type.kind} ${name}: ${message}`);
       }
     }

@@ -1,7 +1,7 @@
-import { ElementClient } from '../element/api/client.ts';
-import type { AuthSession, ClusterAdmin } from '../element/api/wire.ts';
-import { endSessions, findSessions, type SessionSelection } from '../element/auth-sessions.ts';
-import { dialNetwork } from '../http/network.ts';
+import { ElementClient } from '../systems/element/api/client.ts';
+import type { AuthSession, ClusterAdmin } from '../systems/element/api/wire.ts';
+import { endSessions, findSessions, type SessionSelection } from '../systems/element/auth-sessions.ts';
+import { openNetwork } from '../remote/network.ts';
 import { endpointUrl, type TlsOptions, withTls } from './input/connection.ts';
 import { print, remark } from './output/print.ts';
 import { table } from './output/table.ts';
@@ -49,15 +49,15 @@ export async function revoke(options: RevokeOptions): Promise<void> {
 
 async function withSessions(options: ListOptions, work: (found: Found) => Promise<void>): Promise<void> {
   const { url, ...credentials } = readConnection(options);
-  const line = dialNetwork(await withTls({ url }, options));
+  const transport = openNetwork(await withTls({ url }, options));
   try {
-    const client = new ElementClient(line.send, credentials);
+    const client = new ElementClient(transport.send, credentials);
     const admins = await client.listClusterAdmins();
     const { id, admin, user, authMethod } = options;
     const selection = { id, user, authMethod, clusterAdminID: admin === undefined ? undefined : idOf(admin, admins) };
     await work({ client, admins, selection, sessions: await findSessions(client, selection) });
   } finally {
-    line.close();
+    transport.close();
   }
 }
 

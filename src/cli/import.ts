@@ -1,4 +1,4 @@
-import { type ImportOptions, importAccount } from '../astra/audit/import.ts';
+import { type ImportOptions, importAccount } from '../systems/astra/audit/import.ts';
 import { type ConnectionOptions, resolveConnection } from './input/connection.ts';
 import { checkNames } from './input/envelope.ts';
 import { withAccount } from './live-account.ts';

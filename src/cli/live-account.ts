@@ -1,6 +1,6 @@
-import { AccountReader } from '../astra/audit/reader.ts';
-import { dialNetwork } from '../http/network.ts';
-import { RemoteError } from '../http/remote-error.ts';
+import { AccountReader } from '../systems/astra/audit/reader.ts';
+import { openNetwork } from '../remote/network.ts';
+import { RemoteError } from '../remote/remote-error.ts';
 import type { Connection } from './input/connection.ts';
 import { withProgress } from './output/terminal.ts';
 import { plain } from './output/text.ts';
@@ -10,11 +10,11 @@ const figure = (count: number): string => count.toLocaleString('en-US');
 
 /** Runs `work` on a read-only connection to a live account, with progress on a terminal. */
 export async function withAccount<T>(connection: Connection, work: (reader: AccountReader) => Promise<T>): Promise<T> {
-  const line = dialNetwork(connection.endpoint);
+  const transport = openNetwork(connection.endpoint);
   try {
     return await withProgress((progress) =>
       work(
-        new AccountReader(line.send, connection, (step, done, total) =>
+        new AccountReader(transport.send, connection, (step, done, total) =>
           progress(`${step}… ${done ? figure(done) : ''}${total ? ` of ${figure(total)}` : ''}`),
         ),
       ),
@@ -25,6 +25,6 @@ export async function withAccount<T>(connection: Connection, work: (reader: Acco
     const message = error.message.replace('as the CA bundle', 'with --ca-file');
     throw new UserError(plain(message));
   } finally {
-    line.close();
+    transport.close();
   }
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, Option } from 'commander';
 import { version } from '../../package.json';
-import { RemoteError } from '../http/remote-error.ts';
+import { RemoteError } from '../remote/remote-error.ts';
 import { addAstraCommands } from './astra-commands.ts';
 import type { DemoOptions } from './demo.ts';
 import { addElementCommands } from './element-commands.ts';

@@ -1,5 +1,5 @@
-import { ACTIONS, type PlannedChange, type Value } from '../astra/plan/changes.ts';
-import type { Finding, Plan } from '../astra/plan/plan.ts';
+import { ACTIONS, type PlannedChange, type Value } from '../systems/astra/plan/changes.ts';
+import type { Finding, Plan } from '../systems/astra/plan/plan.ts';
 import { codeBlock, inlineCode } from './output/markdown.ts';
 import { type Colour, type Paint, painter } from './output/terminal.ts';
 import { counted, json, plain } from './output/text.ts';

@@ -1,7 +1,7 @@
-import { plan } from '../astra/plan/plan.ts';
-import { PlanError } from '../astra/plan/request.ts';
-import { system } from '../astra/system.ts';
-import { definitionsOf } from '../controller/kind.ts';
+import { plan } from '../systems/astra/plan/plan.ts';
+import { PlanError } from '../systems/astra/plan/request.ts';
+import { system } from '../systems/astra/system.ts';
+import { definitionsOf } from '../reconcile/kind.ts';
 import { type ConnectionOptions, resolveConnection } from './input/connection.ts';
 import { checkNames } from './input/envelope.ts';
 import { displayName } from './input/files.ts';

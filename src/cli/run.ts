@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { hostname } from 'node:os';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { collectDefaultMetrics } from 'prom-client';
-import { fenceCluster, fenceDial } from '../controller/fence.ts';
-import { gauge, LEADER } from '../controller/metrics.ts';
-import { Operator } from '../controller/operator.ts';
-import { probeServer } from '../controller/probes.ts';
-import { dialNetwork } from '../http/network.ts';
-import { sleep } from '../http/retry.ts';
+import { fenceCluster, fenceTransport } from '../manager/fence.ts';
+import { gauge, LEADER } from '../manager/metrics.ts';
+import { Operator } from '../manager/operator.ts';
+import { probeServer } from '../manager/probes.ts';
+import { openNetwork } from '../remote/network.ts';
+import { sleep } from '../remote/retry.ts';
 import { ApiServer } from '../kube/api-server.ts';
 import { type KubeConfig, loadKubeConfig } from '../kube/config.ts';
 import { Election } from '../kube/lease.ts';
@@ -39,7 +39,7 @@ export async function run(options: RunOptions): Promise<never> {
   const isLeading = () => election?.isLeading ?? true;
   const operator = new Operator({
     cluster: fenceCluster(new ApiServer(config), isLeading),
-    dial: fenceDial(dialNetwork, isLeading),
+    openTransport: fenceTransport(openNetwork, isLeading),
     systems: await Promise.all(options.systems.map(loadSystem)),
     namespaces: options.watchNamespaces,
     log,

@@ -6,7 +6,7 @@ import { connectionManifests } from './connection-manifests.ts';
 import { print } from './output/print.ts';
 import { yamlDocuments } from './output/yaml.ts';
 import { cannotListen, stopSignal } from './serving.ts';
-import { loadShowcase, loadSystem, type SystemName } from './systems.ts';
+import { loadSystemDemo, loadSystem, type SystemName } from './systems.ts';
 
 export interface SimulateOptions {
   system: SystemName;
@@ -19,18 +19,18 @@ const forShell = (value: string): string =>
 
 export async function simulate(options: SimulateOptions): Promise<void> {
   const stopping = stopSignal();
-  const [system, showcase] = await Promise.all([loadSystem(options.system), loadShowcase(options.system)]);
-  showcase.simulator.logLimit = 0;
-  const served = await serve(showcase.simulator, options).catch(cannotListen('--port'));
+  const [system, systemDemo] = await Promise.all([loadSystem(options.system), loadSystemDemo(options.system)]);
+  systemDemo.simulator.logLimit = 0;
+  const served = await serve(systemDemo.simulator, options).catch(cannotListen('--port'));
   const { url, caBundle } = served;
 
   const folder = await mkdtemp(join(tmpdir(), 'astra-operator-'));
   const [manifestFile, caFile] = [join(folder, 'connection.yaml'), join(folder, 'ca.pem')];
-  const manifests = connectionManifests(system, showcase, { url, caBundle });
+  const manifests = connectionManifests(system, systemDemo, { url, caBundle });
   await writeFile(manifestFile, `${yamlDocuments(manifests)}\n`);
   if (caBundle) await writeFile(caFile, caBundle);
 
-  const variables = Object.entries(showcase.environment?.(url) ?? {});
+  const variables = Object.entries(systemDemo.environment?.(url) ?? {});
   const paragraphs = [
     [`Simulating ${system.title} at ${url}. Nothing is kept. Press Ctrl-C to stop.`],
     ['For an operator on this machine:', `  kubectl apply -f ${forShell(manifestFile)}`],

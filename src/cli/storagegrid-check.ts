@@ -1,10 +1,15 @@
-import { evaluate } from '../storagegrid/policy/evaluate.ts';
-import { lockOut, lockOutOfEveryBucket } from '../storagegrid/policy/lock-out.ts';
-import type { AttachedPolicy } from '../storagegrid/policy/match.ts';
-import { targetName } from '../storagegrid/policy/model.ts';
-import { describeRequest, type RequestSpec, requestProblems, toRequest } from '../storagegrid/policy/request.ts';
-import { refusals, review } from '../storagegrid/policy/review.ts';
-import { accountID, bucketName, userUUID } from '../storagegrid/schemas/common.ts';
+import { evaluate } from '../systems/storagegrid/policy/evaluate.ts';
+import { lockOut, lockOutOfEveryBucket } from '../systems/storagegrid/policy/lock-out.ts';
+import type { AttachedPolicy } from '../systems/storagegrid/policy/match.ts';
+import { targetName } from '../systems/storagegrid/policy/model.ts';
+import {
+  describeRequest,
+  type RequestSpec,
+  requestProblems,
+  toRequest,
+} from '../systems/storagegrid/policy/request.ts';
+import { refusals, review } from '../systems/storagegrid/policy/review.ts';
+import { accountID, bucketName, userUUID } from '../systems/storagegrid/schemas/common.ts';
 import { print } from './output/print.ts';
 import { counted, plain } from './output/text.ts';
 import { checkedOption, type InputOptions, pair, readSubjects, type Subject } from './storagegrid-input.ts';

@@ -1,16 +1,22 @@
-import type { Definition } from '../controller/definition.ts';
-import { definitionsOf, type System } from '../controller/kind.ts';
-import type { Showcase } from '../simulation/showcase.ts';
+import type { Definition } from '../schema/definition.ts';
+import { definitionsOf, type System } from '../reconcile/kind.ts';
+import type { SystemDemo } from '../simulation/demo.ts';
 
 /** A system's code is loaded only when it is asked for. */
 const SYSTEMS = {
-  astra: { system: () => import('../astra/system.ts'), showcase: () => import('../astra/showcase.ts') },
-  element: { system: () => import('../element/system.ts'), showcase: () => import('../element/showcase.ts') },
-  storagegrid: {
-    system: () => import('../storagegrid/system.ts'),
-    showcase: () => import('../storagegrid/showcase.ts'),
+  astra: { system: () => import('../systems/astra/system.ts'), systemDemo: () => import('../systems/astra/demo.ts') },
+  element: {
+    system: () => import('../systems/element/system.ts'),
+    systemDemo: () => import('../systems/element/demo.ts'),
   },
-  alibaba: { system: () => import('../alibaba/system.ts'), showcase: () => import('../alibaba/showcase.ts') },
+  storagegrid: {
+    system: () => import('../systems/storagegrid/system.ts'),
+    systemDemo: () => import('../systems/storagegrid/demo.ts'),
+  },
+  alibaba: {
+    system: () => import('../systems/alibaba/system.ts'),
+    systemDemo: () => import('../systems/alibaba/demo.ts'),
+  },
 };
 
 export type SystemName = keyof typeof SYSTEMS;
@@ -23,4 +29,5 @@ export const loadSystem = async (name: SystemName): Promise<System> => (await SY
 export const loadDefinitions = async (): Promise<Definition[]> =>
   (await Promise.all(SYSTEM_NAMES.map(loadSystem))).flatMap(definitionsOf);
 
-export const loadShowcase = async (name: SystemName): Promise<Showcase> => (await SYSTEMS[name].showcase()).showcase();
+export const loadSystemDemo = async (name: SystemName): Promise<SystemDemo> =>
+  (await SYSTEMS[name].systemDemo()).systemDemo();

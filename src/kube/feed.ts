@@ -1,4 +1,4 @@
-import { backoff } from '../http/retry.ts';
+import { backoff } from '../remote/retry.ts';
 import {
   type Cluster,
   hasKubeStatus,

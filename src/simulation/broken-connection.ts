@@ -1,4 +1,4 @@
-import type { HttpReply } from '../http/message.ts';
+import type { HttpReply } from '../remote/message.ts';
 
 const SYMPTOMS = {
   reset: { code: 'ECONNRESET', message: 'the connection was reset' },

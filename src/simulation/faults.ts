@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { HttpReply } from '../http/message.ts';
+import type { HttpReply } from '../remote/message.ts';
 import { BrokenConnection } from './broken-connection.ts';
 import { emptyReply, jsonReply } from './reply.ts';
 import { delay, type Interceptor } from './simulator.ts';

@@ -1,4 +1,4 @@
-import type { HttpReply } from '../http/message.ts';
+import type { HttpReply } from '../remote/message.ts';
 
 export function jsonReply(status: number, body: unknown, headers: Record<string, string> = {}): HttpReply {
   return { status, headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(body) };

@@ -3,7 +3,7 @@ import http, { type IncomingMessage, type ServerResponse } from 'node:http';
 import https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import type { HttpReply, HttpRequest } from '../http/message.ts';
+import type { HttpReply, HttpRequest } from '../remote/message.ts';
 import { BrokenConnection } from './broken-connection.ts';
 import { type Certificate, makeCertificate } from './certificate.ts';
 import type { Simulator } from './simulator.ts';

@@ -1,4 +1,4 @@
-import type { Dial, HttpReply, HttpRequest, Send } from '../http/message.ts';
+import type { OpenTransport, HttpReply, HttpRequest, Send } from '../remote/message.ts';
 import { BrokenConnection } from './broken-connection.ts';
 
 /** What a simulator makes of a request before it acts on it. */
@@ -84,7 +84,7 @@ export abstract class Simulator {
   };
 
   /** Leads every endpoint to this simulator. */
-  readonly dial: Dial = () => ({ send: this.send, close: () => {} });
+  readonly openTransport: OpenTransport = () => ({ send: this.send, close: () => {} });
 
   /** Like `send`, but rejects at once with a `BrokenConnection` for the transport to act out. */
   async exchange(request: HttpRequest): Promise<HttpReply> {

@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { loadAll } from 'js-yaml';
-import { AstraSimulator } from '../../src/astra/simulator/simulator.ts';
+import { AstraSimulator } from '../../src/systems/astra/simulator/simulator.ts';
 import { table } from '../../src/cli/output/table.ts';
-import { markFor, OWNER_LABEL } from '../../src/controller/mark.ts';
+import { markFor, OWNER_LABEL } from '../../src/reconcile/owner-label.ts';
 import { serve } from '../../src/simulation/serve.ts';
 
 const size = Number(process.argv[2] ?? 30_000);

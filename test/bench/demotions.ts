@@ -1,4 +1,4 @@
-import { sleep } from '../../src/http/retry.ts';
+import { sleep } from '../../src/remote/retry.ts';
 import type { LoggedRequest } from '../../src/simulation/simulator.ts';
 import type { Stage } from './stage.ts';
 

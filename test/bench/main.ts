@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError, program } from 'commander';
-import { milliseconds } from '../../src/controller/duration.ts';
+import { milliseconds } from '../../src/schema/duration.ts';
 import { type Contender, chartSettings } from './contender.ts';
 import { markdownTable, type Result } from './report.ts';
 import { Round, SCENARIOS } from './round.ts';

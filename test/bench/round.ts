@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { sleep } from '../../src/http/retry.ts';
+import { sleep } from '../../src/remote/retry.ts';
 import { SECRET } from '../../src/kube/cluster.ts';
 import { faults } from '../../src/simulation/faults.ts';
 import { type Contender, type Running, whileRunning } from './contender.ts';

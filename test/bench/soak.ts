@@ -1,4 +1,4 @@
-import { sleep } from '../../src/http/retry.ts';
+import { sleep } from '../../src/remote/retry.ts';
 import { type Contender, type Running, whileRunning } from './contender.ts';
 import { prepareDemotion } from './demotions.ts';
 import { Stage, until } from './stage.ts';

@@ -1,9 +1,9 @@
-import { AstraAccount } from '../../src/astra/schemas/account.ts';
-import { AstraRoleBinding } from '../../src/astra/schemas/binding.ts';
-import { AstraSimulator } from '../../src/astra/simulator/simulator.ts';
-import { isReady } from '../../src/controller/conditions.ts';
-import type { Resource } from '../../src/controller/resource.ts';
-import { sleep } from '../../src/http/retry.ts';
+import { AstraAccount } from '../../src/systems/astra/schemas/account.ts';
+import { AstraRoleBinding } from '../../src/systems/astra/schemas/binding.ts';
+import { AstraSimulator } from '../../src/systems/astra/simulator/simulator.ts';
+import { isReady } from '../../src/schema/conditions.ts';
+import type { Resource } from '../../src/schema/resource.ts';
+import { sleep } from '../../src/remote/retry.ts';
 import { Cache } from '../../src/kube/cache.ts';
 import { SECRET } from '../../src/kube/cluster.ts';
 import { type Served, serve } from '../../src/simulation/serve.ts';

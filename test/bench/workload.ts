@@ -1,6 +1,6 @@
-import { AstraRoleBinding } from '../../src/astra/schemas/binding.ts';
-import { AstraGroup } from '../../src/astra/schemas/group.ts';
-import { AstraUser } from '../../src/astra/schemas/user.ts';
+import { AstraRoleBinding } from '../../src/systems/astra/schemas/binding.ts';
+import { AstraGroup } from '../../src/systems/astra/schemas/group.ts';
+import { AstraUser } from '../../src/systems/astra/schemas/user.ts';
 import type { ResourceType } from '../../src/kube/cluster.ts';
 
 export const NAMESPACE = 'identity';

@@ -1,7 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
-import { sleep } from '../../src/http/retry.ts';
+import { sleep } from '../../src/remote/retry.ts';
 
 /** Ends its own process group when stdin closes, which happens however the parent dies. */
 const WATCHDOG = 'exec 3<&0; (read _ <&3; kill -9 0) >/dev/null 2>&1 & exec "$@" 3<&- </dev/null';

@@ -4,7 +4,7 @@ import { Agent, createServer, request as send } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
-import { sleep } from '../../src/http/retry.ts';
+import { sleep } from '../../src/remote/retry.ts';
 import { loadKubeConfig } from '../../src/kube/config.ts';
 import { makeCertificate } from '../../src/simulation/certificate.ts';
 import { base64, writeKubeconfig } from './kubeconfig.ts';

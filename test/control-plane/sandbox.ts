@@ -1,8 +1,8 @@
 // `npm run sandbox`: a real API server, a simulated Astra and the built operator, until Ctrl-C.
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { showcase } from '../../src/astra/showcase.ts';
-import { system } from '../../src/astra/system.ts';
+import { systemDemo } from '../../src/systems/astra/demo.ts';
+import { system } from '../../src/systems/astra/system.ts';
 import { connectionManifests } from '../../src/cli/connection-manifests.ts';
 import { stopSignal } from '../../src/cli/serving.ts';
 import { serve } from '../../src/simulation/serve.ts';
@@ -14,7 +14,7 @@ const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
 console.log('Starting a Kubernetes API server...');
 const plane = await startControlPlane({ controllerManager: true });
-const astra = showcase();
+const astra = systemDemo();
 astra.simulator.logLimit = 0;
 const served = await serve(astra.simulator);
 // The ownerID is the manual's, so that its commands work here as they are written.

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import type { System } from '../../src/controller/kind.ts';
-import type { Dial } from '../../src/http/message.ts';
+import type { System } from '../../src/reconcile/kind.ts';
+import type { OpenTransport } from '../../src/remote/message.ts';
 import type { Simulator } from '../../src/simulation/simulator.ts';
 import { type Document, type Mishap, type OperatorWrite, Rig } from './rig.ts';
 
@@ -19,7 +19,7 @@ export interface LifecycleFixture<S extends Simulator> {
   /** A fresh remote system. */
   simulate(): S;
   /** Default: the simulator's own. */
-  dial?(simulator: S): Dial;
+  openTransport?(simulator: S): OpenTransport;
   /** The connection resource and its Secret. */
   connection(simulator: S): Document[];
   /** What the remote system holds, without what differs between two runs, such as ids, times and order. */
@@ -56,7 +56,7 @@ class Run<S extends Simulator> {
 
   constructor(private readonly fixture: LifecycleFixture<S>) {
     this.simulator = fixture.simulate();
-    this.rig = new Rig(fixture.system, this.simulator, fixture.dial?.(this.simulator));
+    this.rig = new Rig(fixture.system, this.simulator, fixture.openTransport?.(this.simulator));
   }
 
   async playUpTo(end: number): Promise<this> {

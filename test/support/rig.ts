@@ -1,10 +1,10 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
-import { definitionsOf, type System } from '../../src/controller/kind.ts';
-import { Operator } from '../../src/controller/operator.ts';
-import type { Dial } from '../../src/http/message.ts';
+import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { Operator } from '../../src/manager/operator.ts';
+import type { OpenTransport } from '../../src/remote/message.ts';
 import { type Cluster, CONFIG_MAP, EVENT, KubeError, SECRET } from '../../src/kube/cluster.ts';
-import { MemoryStore } from '../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../src/kube/memory/store.ts';
 import type { Simulator } from '../../src/simulation/simulator.ts';
 import { jitter } from './seed.ts';
 
@@ -44,12 +44,12 @@ export class Rig {
   /** Asked before each write. */
   mishapFor: (write: OperatorWrite) => Mishap | undefined = () => undefined;
   #process?: { operator: Operator; isDead: boolean };
-  readonly #dial: Dial;
+  readonly #openTransport: OpenTransport;
 
   constructor(
     readonly system: System,
     simulator: Simulator,
-    dial: Dial = simulator.dial,
+    openTransport: OpenTransport = simulator.openTransport,
   ) {
     if (!vi.isFakeTimers()) vi.useFakeTimers({ now: Date.parse('2030-01-01T00:00:00Z') });
     Math.random = jitter();
@@ -58,7 +58,7 @@ export class Rig {
       Math.random = random;
       vi.useRealTimers();
     });
-    this.#dial = dial;
+    this.#openTransport = openTransport;
     simulator.intercept(
       (request, next) => this.#write({ side: 'remote', what: `${request.method} ${request.route}` }, next),
       { write: true },
@@ -74,11 +74,11 @@ export class Rig {
     this.crash();
     const whileAlive = (call) => (process.isDead ? never() : call().finally(() => process.isDead && never()));
     const log = pino({ level: 'info' }, { write: (line) => this.logs.push(JSON.parse(line)) });
-    const dial: Dial = (endpoint) => {
-      const line = this.#dial(endpoint);
-      return { ...line, send: (request) => whileAlive(() => line.send(request)) };
+    const openTransport: OpenTransport = (endpoint) => {
+      const transport = this.#openTransport(endpoint);
+      return { ...transport, send: (request) => whileAlive(() => transport.send(request)) };
     };
-    const operator = new Operator({ cluster: this.#cluster(whileAlive), dial, systems: [this.system], log });
+    const operator = new Operator({ cluster: this.#cluster(whileAlive), openTransport, systems: [this.system], log });
     const process = { operator, isDead: false };
     this.#process = process;
     void operator.start();

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
-import type { Endpoint } from '../../http/message.ts';
+import type { Endpoint } from '../../remote/message.ts';
 import { UserError } from '../user-error.ts';
 import { displayName, readText } from './files.ts';
 import { problemsError, validate } from './validate.ts';

@@ -1,9 +1,9 @@
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { showcase } from '../../../src/alibaba/showcase.ts';
-import { system } from '../../../src/alibaba/system.ts';
+import { systemDemo } from '../../../src/systems/alibaba/demo.ts';
+import { system } from '../../../src/systems/alibaba/system.ts';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
-import { decodeSecret } from '../../../src/controller/secrets.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { decodeSecret } from '../../../src/reconcile/secrets.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { allow } from '../../support/alibaba/clients.ts';
 import { account, group, policy, role, roleSession, user } from '../../support/alibaba/resources.ts';
@@ -49,7 +49,7 @@ test('the sample connection is valid', async () => {
 });
 
 test('the samples go from applied to edited, rotated and gone', async () => {
-  const shown = showcase();
+  const shown = systemDemo();
   const sim = shown.simulator;
   const served = await serve(sim, { tls: true });
   onTestFinished(served.close);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
-import { SWITCHES } from '../../../src/astra/simulator/switches.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
+import { SWITCHES } from '../../../src/systems/astra/simulator/switches.ts';
 import { makeCertificate } from '../../../src/simulation/certificate.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { useCluster } from '../support/cluster.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, type TestContext, test } from 'vitest';
-import { labelsOf } from '../../../src/astra/simulator/objects.ts';
-import { FINALIZER } from '../../../src/controller/resource.ts';
+import { labelsOf } from '../../../src/systems/astra/simulator/objects.ts';
+import { FINALIZER } from '../../../src/schema/resource.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, type Draft, secret, typeOf, user } from '../support/manifests.ts';

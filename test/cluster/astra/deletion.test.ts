@@ -1,5 +1,5 @@
 import { describe, expect, type TestContext, test } from 'vitest';
-import { FINALIZER, hasFinalizer } from '../../../src/controller/resource.ts';
+import { FINALIZER, hasFinalizer } from '../../../src/schema/resource.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, type Ref, secret, token, typeOf } from '../support/manifests.ts';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { conditionOf } from '../../../src/controller/conditions.ts';
+import { conditionOf } from '../../../src/schema/conditions.ts';
 import { EVENT, type KubeObject } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { useCluster } from '../support/cluster.ts';

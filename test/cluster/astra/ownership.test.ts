@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { conditionOf } from '../../../src/controller/conditions.ts';
+import { conditionOf } from '../../../src/schema/conditions.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, type Draft, group, token, user } from '../support/manifests.ts';
 import { eventually, type Site } from '../support/site.ts';

@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
-import { showcase } from '../../../src/element/showcase.ts';
-import type { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
-import { system } from '../../../src/element/system.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { systemDemo } from '../../../src/systems/element/demo.ts';
+import type { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
+import { system } from '../../../src/systems/element/system.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { admin, cluster as connection, fromConfigMap, idp, signedIn } from '../../support/element/resources.ts';
 import { useCluster } from '../support/cluster.ts';
@@ -51,7 +51,7 @@ test('the sample connection is valid', async () => {
 });
 
 test('the samples go from applied to enabled, narrowed, rotated, protected and gone', async () => {
-  const shown = showcase();
+  const shown = systemDemo();
   const sim = shown.simulator as ElementSimulator;
   const served = await serve(sim, { tls: true });
   onTestFinished(served.close);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { toCrd } from '../../../src/kube/crd.ts';
-import { crdToYaml } from '../../../src/kube/crd-yaml.ts';
+import { toCrd } from '../../../src/schema/crd.ts';
+import { crdToYaml } from '../../../src/schema/crd-yaml.ts';
 import { startControlPlane } from '../../control-plane/index.ts';
 import { WIDGET } from '../../unit/kube/support.ts';
 

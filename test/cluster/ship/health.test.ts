@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { GROUP } from '../../../src/controller/definition.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
+import { GROUP } from '../../../src/schema/definition.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, group, token, user } from '../support/manifests.ts';
 import { SYSTEMS } from './chart.ts';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { system } from '../../../src/astra/system.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
-import { PRIORITY_NAMES } from '../../../src/controller/metrics.ts';
-import { REASONS } from '../../../src/controller/outcome.ts';
+import { system } from '../../../src/systems/astra/system.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
+import { REASONS } from '../../../src/reconcile/outcome.ts';
 import { ALERTS, namesIn, PANEL_QUERIES } from '../../unit/ship/queries.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, group, token, user } from '../support/manifests.ts';

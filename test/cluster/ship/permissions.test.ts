@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
-import { loadShowcase, SYSTEM_NAMES, type SystemName } from '../../../src/cli/systems.ts';
-import { GROUP } from '../../../src/controller/definition.ts';
+import { loadSystemDemo, SYSTEM_NAMES, type SystemName } from '../../../src/cli/systems.ts';
+import { GROUP } from '../../../src/schema/definition.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import type { FaultProxy } from '../../control-plane/proxy.ts';
 import { useCluster } from '../support/cluster.ts';
@@ -83,16 +83,16 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
     'the samples of $name turn Healthy for Argo CD and go again, with no 403',
     async (system, { onTestFinished }) => {
       const { name } = system;
-      const showcase = await loadShowcase(name as SystemName);
-      const { url, close } = await serve(showcase.simulator);
+      const systemDemo = await loadSystemDemo(name as SystemName);
+      const { url, close } = await serve(systemDemo.simulator);
       onTestFinished(close);
       const settings = { handoverPeriod: '1s', requestsPerSecond: 1000 };
-      const [, connection] = connectionManifests(system, showcase, { url, settings });
-      Object.assign(connection.spec, showcase.address(url, { namespace: RELEASE, name }));
+      const [, connection] = connectionManifests(system, systemDemo, { url, settings });
+      Object.assign(connection.spec, systemDemo.address(url, { namespace: RELEASE, name }));
       const samples = ['-n', name, '-f', name === 'astra' ? 'config/samples' : `config/examples/${name}`];
       const kinds = system.kinds.map(({ definition }) => definition.type.plural).join(',');
 
-      await putCredentials(name, showcase.credentials);
+      await putCredentials(name, systemDemo.credentials);
       await kubectl(['apply', '-f', '-'], listOf([connection]));
       await kubectl(['apply', ...samples]);
       const unhealthy = async () => {
@@ -105,7 +105,7 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
         .poll(async () => (await getJson(cluster.plane, '-n', name, kinds)).items, { interval: 500 })
         .toEqual([]);
       await kubectl(['delete', '--timeout=60s', '-f', '-'], listOf([connection]));
-      expect(showcase.simulator.writes).not.toEqual([]);
+      expect(systemDemo.simulator.writes).not.toEqual([]);
       expect(await refusals()).toBe(0);
     },
   );

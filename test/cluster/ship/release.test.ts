@@ -2,8 +2,8 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CHART } from '../../../scripts/generate/files.ts';
-import { GROUP } from '../../../src/controller/definition.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
+import { GROUP } from '../../../src/schema/definition.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
 import { read } from '../../unit/ship/manual.ts';
 import { useCluster } from '../support/cluster.ts';
 import {

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
-import { GROUP } from '../../../src/controller/definition.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
-import { toCrd } from '../../../src/kube/crd.ts';
+import { GROUP } from '../../../src/schema/definition.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { toCrd } from '../../../src/schema/crd.ts';
 import { read } from '../../unit/ship/manual.ts';
 import { EVERYTHING, helmOffline, RELEASE, render, SYSTEMS } from './chart.ts';
 

@@ -2,8 +2,8 @@ import { stringify } from 'yaml';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
 import { serve } from '../../../src/simulation/serve.ts';
-import { showcase } from '../../../src/storagegrid/showcase.ts';
-import { system } from '../../../src/storagegrid/system.ts';
+import { systemDemo } from '../../../src/systems/storagegrid/demo.ts';
+import { system } from '../../../src/systems/storagegrid/system.ts';
 import { A, allow } from '../../support/storagegrid/policies.ts';
 import { bucketPolicy, groupPolicy, tenant } from '../../support/storagegrid/world.ts';
 import { useCluster } from '../support/cluster.ts';
@@ -41,7 +41,7 @@ it('takes the sample tenant', async () => {
 });
 
 it('brings the samples to a grid over TLS, and removes what it may', async () => {
-  const shown = showcase();
+  const shown = systemDemo();
   const sim = shown.simulator;
   const served = await serve(sim, { tls: true });
   const operator = await startOperator(cluster.plane.kubeconfig, ['--systems', 'storagegrid']);

@@ -1,5 +1,5 @@
-import { system } from '../../../src/astra/system.ts';
-import { definitionsOf } from '../../../src/controller/kind.ts';
+import { system } from '../../../src/systems/astra/system.ts';
+import { definitionsOf } from '../../../src/reconcile/kind.ts';
 import { SECRET } from '../../../src/kube/cluster.ts';
 
 /** Names an object. Without a namespace, it is in the site's. */

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { vi } from 'vitest';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
-import { system } from '../../../src/astra/system.ts';
-import { conditionOf, currentReady } from '../../../src/controller/conditions.ts';
-import type { Resource } from '../../../src/controller/resource.ts';
-import { decodeSecret } from '../../../src/controller/secrets.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
+import { system } from '../../../src/systems/astra/system.ts';
+import { conditionOf, currentReady } from '../../../src/schema/conditions.ts';
+import type { Resource } from '../../../src/schema/resource.ts';
+import { decodeSecret } from '../../../src/reconcile/secrets.ts';
 import { apiVersionOf, hasKubeStatus, type Patch, SECRET, type Secret } from '../../../src/kube/cluster.ts';
 import { type Served, serve } from '../../../src/simulation/serve.ts';
 import type { ControlPlane } from '../../control-plane/index.ts';

@@ -1,4 +1,4 @@
-import type { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
+import type { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { binding, group, token, user } from './manifests.ts';
 
 export const ada = user('ada');

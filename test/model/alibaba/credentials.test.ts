@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { LEDGER_ANNOTATION } from '../../../src/controller/issued/ledger.ts';
-import { sleep } from '../../../src/http/retry.ts';
+import { LEDGER_ANNOTATION } from '../../../src/credentials/ledger.ts';
+import { sleep } from '../../../src/remote/retry.ts';
 import { SECRET } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { allow, clientsOf, trust } from '../../support/alibaba/clients.ts';

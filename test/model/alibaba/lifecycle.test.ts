@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
-import { AlibabaSimulator } from '../../../src/alibaba/simulator/simulator.ts';
-import { system } from '../../../src/alibaba/system.ts';
+import { AlibabaSimulator } from '../../../src/systems/alibaba/simulator/simulator.ts';
+import { system } from '../../../src/systems/alibaba/system.ts';
 import { allow } from '../../support/alibaba/clients.ts';
 import {
   accessKey,

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { sleep } from '../../../src/http/retry.ts';
+import { sleep } from '../../../src/remote/retry.ts';
 import { accessKey, account, group, policy, role, roleSession, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, keysOf, signIn, start, valuesOf } from '../../support/alibaba/start.ts';
 

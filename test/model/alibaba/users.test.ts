@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bindingCodes } from '../../../src/alibaba/api/totp.ts';
+import { bindingCodes } from '../../../src/systems/alibaba/api/totp.ts';
 import { EVENT } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { login, secret, user } from '../../support/alibaba/resources.ts';

@@ -1,8 +1,8 @@
 import { describe, expect } from 'vitest';
-import { labelsOf } from '../../../src/astra/simulator/objects.ts';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
-import { system } from '../../../src/astra/system.ts';
-import { decodeSecret } from '../../../src/controller/secrets.ts';
+import { labelsOf } from '../../../src/systems/astra/simulator/objects.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
+import { system } from '../../../src/systems/astra/system.ts';
+import { decodeSecret } from '../../../src/reconcile/secrets.ts';
 import { lifecycleSuite, type Step } from '../../support/lifecycle-suite.ts';
 import { type Rig, resource } from '../../support/rig.ts';
 

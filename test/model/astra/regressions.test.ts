@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { astraFaults } from '../../../src/astra/simulator/faults.ts';
+import { astraFaults } from '../../../src/systems/astra/simulator/faults.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import type { Interceptor } from '../../../src/simulation/simulator.ts';
 import { addPerson, binding, edited, grant, secret, token, user, world } from './behaviour/world.ts';

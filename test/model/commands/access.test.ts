@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readAccess } from '../../../src/astra/audit/access.ts';
+import { readAccess } from '../../../src/systems/astra/audit/access.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { resource } from '../../support/rig.ts';
 import { binding, group, ticking, user, World } from './world.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { labelsOf, principalOf } from '../../../src/astra/simulator/objects.ts';
+import { labelsOf, principalOf } from '../../../src/systems/astra/simulator/objects.ts';
 import { resource } from '../../support/rig.ts';
 import { secret, World } from './world.ts';
 

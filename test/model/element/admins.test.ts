@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { errorReply } from '../../../src/element/simulator/simulator.ts';
+import { errorReply } from '../../../src/systems/element/simulator/simulator.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { admin, cluster, idp, mappingOf, signedIn } from '../../support/element/resources.ts';
 import { startElement } from '../../support/element/start.ts';

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
-import { CONTRARY_BEHAVIOUR, LIKELY_BEHAVIOUR } from '../../../src/element/simulator/behaviour.ts';
-import { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
-import { system } from '../../../src/element/system.ts';
+import { CONTRARY_BEHAVIOUR, LIKELY_BEHAVIOUR } from '../../../src/systems/element/simulator/behaviour.ts';
+import { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
+import { system } from '../../../src/systems/element/system.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 import {
   admin,

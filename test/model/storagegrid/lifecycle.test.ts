@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { system } from '../../../src/storagegrid/system.ts';
+import { system } from '../../../src/systems/storagegrid/system.ts';
 import { lifecycleSuite } from '../../support/lifecycle-suite.ts';
 import { A, allow, deny, policyOf } from '../../support/storagegrid/policies.ts';
 import {

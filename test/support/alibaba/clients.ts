@@ -1,7 +1,7 @@
-import { RamClient } from '../../../src/alibaba/api/ram.ts';
-import { signedRequest } from '../../../src/alibaba/api/sign.ts';
-import { StsClient } from '../../../src/alibaba/api/sts.ts';
-import { ACTIONS, AlibabaSimulator } from '../../../src/alibaba/simulator/simulator.ts';
+import { RamClient } from '../../../src/systems/alibaba/api/ram.ts';
+import { signedRequest } from '../../../src/systems/alibaba/api/sign.ts';
+import { StsClient } from '../../../src/systems/alibaba/api/sts.ts';
+import { ACTIONS, AlibabaSimulator } from '../../../src/systems/alibaba/simulator/simulator.ts';
 
 export const allow = (Action, Resource = '*') => ({ Version: '1', Statement: [{ Effect: 'Allow', Action, Resource }] });
 

@@ -1,7 +1,7 @@
 import { expect, vi } from 'vitest';
-import { AlibabaSimulator } from '../../../src/alibaba/simulator/simulator.ts';
-import { system } from '../../../src/alibaba/system.ts';
-import { decodeSecret } from '../../../src/controller/secrets.ts';
+import { AlibabaSimulator } from '../../../src/systems/alibaba/simulator/simulator.ts';
+import { system } from '../../../src/systems/alibaba/system.ts';
+import { decodeSecret } from '../../../src/reconcile/secrets.ts';
 import { Rig } from '../rig.ts';
 import { clientsOf } from './clients.ts';
 import { connection, secret } from './resources.ts';

@@ -1,4 +1,4 @@
-import type { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
+import type { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
 import { resource } from '../rig.ts';
 import { samlMetadata } from './metadata.ts';
 

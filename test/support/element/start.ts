@@ -1,5 +1,5 @@
-import { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
-import { system } from '../../../src/element/system.ts';
+import { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
+import { system } from '../../../src/systems/element/system.ts';
 import { type Document, Rig } from '../rig.ts';
 import { connection } from './resources.ts';
 

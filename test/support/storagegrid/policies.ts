@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { review } from '../../../src/storagegrid/policy/review.ts';
-import { SIMULATED_ACCOUNT_ID } from '../../../src/storagegrid/simulator/simulator.ts';
+import { review } from '../../../src/systems/storagegrid/policy/review.ts';
+import { SIMULATED_ACCOUNT_ID } from '../../../src/systems/storagegrid/simulator/simulator.ts';
 
 export const A = SIMULATED_ACCOUNT_ID;
 export const B = '31415926535897932384';

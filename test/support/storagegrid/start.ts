@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { system } from '../../../src/storagegrid/system.ts';
+import { system } from '../../../src/systems/storagegrid/system.ts';
 import { Rig } from '../rig.ts';
 import { A, allow } from './policies.ts';
 import { secretOf, simulate, tenant } from './world.ts';

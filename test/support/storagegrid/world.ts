@@ -1,4 +1,4 @@
-import { StorageGridSimulator } from '../../../src/storagegrid/simulator/simulator.ts';
+import { StorageGridSimulator } from '../../../src/systems/storagegrid/simulator/simulator.ts';
 import { resource } from '../rig.ts';
 import { A, allow, arn, policyOf } from './policies.ts';
 

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { sameDocument } from '../../../src/alibaba/api/document.ts';
-import { totp } from '../../../src/alibaba/api/totp.ts';
+import { sameDocument } from '../../../src/systems/alibaba/api/document.ts';
+import { totp } from '../../../src/systems/alibaba/api/totp.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { allow, clientsOf, simulated } from '../../support/alibaba/clients.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { signedRequest } from '../../../src/alibaba/api/sign.ts';
+import { signedRequest } from '../../../src/systems/alibaba/api/sign.ts';
 import { simulated } from '../../support/alibaba/clients.ts';
 
 const key = { accessKeyId: 'testid', accessKeySecret: 'testsecret' };

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { bindingCodes } from '../../../src/alibaba/api/totp.ts';
-import { ACTIONS } from '../../../src/alibaba/simulator/simulator.ts';
+import { bindingCodes } from '../../../src/systems/alibaba/api/totp.ts';
+import { ACTIONS } from '../../../src/systems/alibaba/simulator/simulator.ts';
 import { allow, clientsOf, credentialsOf, simulated, trust } from '../../support/alibaba/clients.ts';
 
 beforeEach(() => vi.useFakeTimers());

@@ -1,8 +1,8 @@
 import { expect, test, vi } from 'vitest';
-import { AstraClient } from '../../../src/astra/api/client.ts';
-import { Collection } from '../../../src/astra/api/collection.ts';
-import { GROUPS } from '../../../src/astra/api/wire.ts';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
+import { AstraClient } from '../../../src/systems/astra/api/client.ts';
+import { Collection } from '../../../src/systems/astra/api/collection.ts';
+import { GROUPS } from '../../../src/systems/astra/api/wire.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 
 function setUp() {
   const astra = new AstraSimulator({ switches: { largestPage: 2 } });

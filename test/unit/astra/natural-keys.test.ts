@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dnKey, emailKey } from '../../../src/astra/api/natural-keys.ts';
+import { dnKey, emailKey } from '../../../src/systems/astra/api/natural-keys.ts';
 
 test.each([
   ['CN=SREs,OU=Groups,DC=example', 'cn=sres, ou = groups ,  dc=EXAMPLE'],

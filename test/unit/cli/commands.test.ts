@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { AstraSimulator } from '../../../src/astra/simulator/simulator.ts';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { PLAN_FORMATS } from '../../../src/cli/plan-formats.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { scratch } from './scratch.ts';

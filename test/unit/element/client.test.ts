@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { expiryOf } from '../../../src/element/api/certificate.ts';
-import { ElementClient } from '../../../src/element/api/client.ts';
-import { ElementSimulator, errorReply } from '../../../src/element/simulator/simulator.ts';
-import { RemoteError } from '../../../src/http/remote-error.ts';
+import { expiryOf } from '../../../src/systems/element/api/certificate.ts';
+import { ElementClient } from '../../../src/systems/element/api/client.ts';
+import { ElementSimulator, errorReply } from '../../../src/systems/element/simulator/simulator.ts';
+import { RemoteError } from '../../../src/remote/remote-error.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 

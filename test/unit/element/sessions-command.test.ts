@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { addElementCommands } from '../../../src/cli/element-commands.ts';
-import { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
+import { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
 import { type Served, serve } from '../../../src/simulation/serve.ts';
 
 let sim: ElementSimulator;

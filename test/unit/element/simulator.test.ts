@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { CONTRARY_BEHAVIOUR } from '../../../src/element/simulator/behaviour.ts';
-import { ElementSimulator } from '../../../src/element/simulator/simulator.ts';
+import { CONTRARY_BEHAVIOUR } from '../../../src/systems/element/simulator/behaviour.ts';
+import { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 
 function start(behaviour = {}) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { KubeError } from '../../../src/kube/cluster.ts';
-import { MemoryStore } from '../../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../../src/kube/memory/store.ts';
 import { overriding, resize, WIDGET, widget, widgetCache } from './support.ts';
 
 let store;

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { z } from 'zod';
-import { toCrd } from '../../../src/kube/crd.ts';
+import { toCrd } from '../../../src/schema/crd.ts';
 import { WIDGET } from './support.ts';
 
 function schemaOf(spec, status = z.object({})) {

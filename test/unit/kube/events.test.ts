@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { EVENT, KubeError } from '../../../src/kube/cluster.ts';
 import { EventSink } from '../../../src/kube/events.ts';
-import { MemoryStore } from '../../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../../src/kube/memory/store.ts';
 import { WIDGET, widget } from './support.ts';
 
 const account = { type: { ...WIDGET, namespaced: false }, object: { metadata: { name: 'account', uid: '1' } } };

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { KubeError, LEASE } from '../../../src/kube/cluster.ts';
 import { Election } from '../../../src/kube/lease.ts';
-import { MemoryStore } from '../../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../../src/kube/memory/store.ts';
 import { overriding } from './support.ts';
 
 const NAME = { namespace: 'default', name: 'leader' };

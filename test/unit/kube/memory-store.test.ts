@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MemoryStore } from '../../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../../src/kube/memory/store.ts';
 import { clusterContract } from './contract.ts';
 import { resize, WIDGET, widget } from './support.ts';
 

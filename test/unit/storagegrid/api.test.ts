@@ -1,10 +1,10 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { faults } from '../../../src/simulation/faults.ts';
-import { ManagementClient } from '../../../src/storagegrid/api/management.ts';
-import { S3Client } from '../../../src/storagegrid/api/s3.ts';
-import { failure } from '../../../src/storagegrid/simulator/envelope.ts';
-import { S3Error } from '../../../src/storagegrid/simulator/s3-error.ts';
-import { StorageGridSimulator } from '../../../src/storagegrid/simulator/simulator.ts';
+import { ManagementClient } from '../../../src/systems/storagegrid/api/management.ts';
+import { S3Client } from '../../../src/systems/storagegrid/api/s3.ts';
+import { failure } from '../../../src/systems/storagegrid/simulator/envelope.ts';
+import { S3Error } from '../../../src/systems/storagegrid/simulator/s3-error.ts';
+import { StorageGridSimulator } from '../../../src/systems/storagegrid/simulator/simulator.ts';
 import { A, allow, arn, B, deny, iam, policyOf } from '../../support/storagegrid/policies.ts';
 
 let sim;

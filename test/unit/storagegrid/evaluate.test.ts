@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { evaluate } from '../../../src/storagegrid/policy/evaluate.ts';
-import { OPERATORS } from '../../../src/storagegrid/policy/operators.ts';
-import { isLike } from '../../../src/storagegrid/policy/pattern.ts';
-import { requestProblems, toRequest } from '../../../src/storagegrid/policy/request.ts';
-import { ACTIONS, BUCKET_ACTIONS, OBJECT_ACTIONS } from '../../../src/storagegrid/policy/vocabulary.ts';
+import { evaluate } from '../../../src/systems/storagegrid/policy/evaluate.ts';
+import { OPERATORS } from '../../../src/systems/storagegrid/policy/operators.ts';
+import { isLike } from '../../../src/systems/storagegrid/policy/pattern.ts';
+import { requestProblems, toRequest } from '../../../src/systems/storagegrid/policy/request.ts';
+import { ACTIONS, BUCKET_ACTIONS, OBJECT_ACTIONS } from '../../../src/systems/storagegrid/policy/vocabulary.ts';
 import { A, allow, arn, attach, B, deny, iam, whole } from '../../support/storagegrid/policies.ts';
 
 function verdict(policies, spec, grid?) {

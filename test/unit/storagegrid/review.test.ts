@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { sameMeaning } from '../../../src/storagegrid/policy/compare.ts';
-import { toDocument, toJson } from '../../../src/storagegrid/policy/document.ts';
-import { lockOut } from '../../../src/storagegrid/policy/lock-out.ts';
+import { sameMeaning } from '../../../src/systems/storagegrid/policy/compare.ts';
+import { toDocument, toJson } from '../../../src/systems/storagegrid/policy/document.ts';
+import { lockOut } from '../../../src/systems/storagegrid/policy/lock-out.ts';
 import { A, allow, arn, attach, B, deny, iam, policyOf, reviewed, whole } from '../../support/storagegrid/policies.ts';
 
 const base = allow(A, 's3:GetObject');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { astraFaults } from '../../../../src/astra/simulator/faults.ts';
+import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { edited, grant, user, world } from './world.ts';
 
 // Astra lists a binding, and answers a read of it with "not found".

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { astraFaults } from '../../../../src/astra/simulator/faults.ts';
+import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
 import { group, user, world } from './world.ts';
 

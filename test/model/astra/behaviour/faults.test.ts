@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { astraFaults, isList } from '../../../../src/astra/simulator/faults.ts';
+import { astraFaults, isList } from '../../../../src/systems/astra/simulator/faults.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
 import { addPerson, binding, edited, grant, group, MINUTE, token, user, world } from './world.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { astraFaults } from '../../../../src/astra/simulator/faults.ts';
-import { labelsOf } from '../../../../src/astra/simulator/objects.ts';
+import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
+import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { addPerson, binding, edited, grant, group, secret, user, world } from './world.ts';
 
 const adopt = { adoptionPolicy: 'IfUnowned' };

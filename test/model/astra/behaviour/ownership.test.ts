@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { labelsOf } from '../../../../src/astra/simulator/objects.ts';
+import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { addPerson, binding, edited, grant, group, OWNER, user, world } from './world.ts';
 
 const adopt = { adoptionPolicy: 'IfUnowned' };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { labelsOf } from '../../../../src/astra/simulator/objects.ts';
-import { SWITCH_FLIPS } from '../../../../src/astra/simulator/switches.ts';
+import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
+import { SWITCH_FLIPS } from '../../../../src/systems/astra/simulator/switches.ts';
 import { addPerson, binding, edited, grant, group, inNamespace, secret, token, user, world } from './world.ts';
 
 const postalAddress = {

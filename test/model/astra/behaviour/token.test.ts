@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { astraFaults } from '../../../../src/astra/simulator/faults.ts';
+import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { resolveConnection } from '../../../../src/cli/input/connection.ts';
 import { KubeError } from '../../../../src/kube/cluster.ts';
 import { faults } from '../../../../src/simulation/faults.ts';

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import { labelsOf } from '../../../../src/astra/simulator/objects.ts';
-import { AstraSimulator } from '../../../../src/astra/simulator/simulator.ts';
-import { system } from '../../../../src/astra/system.ts';
+import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
+import { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
+import { system } from '../../../../src/systems/astra/system.ts';
 import { Rig, resource } from '../../../support/rig.ts';
 
 export const OWNER = 'astra-operator.io/owner';

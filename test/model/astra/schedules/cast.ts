@@ -1,4 +1,4 @@
-import type { AstraSimulator } from '../../../../src/astra/simulator/simulator.ts';
+import type { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
 
 // The pools are small, so that resources often meet on one name or one object.
 

@@ -1,4 +1,4 @@
-import { principalOf } from '../../../../src/astra/simulator/objects.ts';
+import { principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import {
   allOf,
   COLLECTIONS,

@@ -1,4 +1,4 @@
-import { labelsOf, principalOf, ROLES } from '../../../../src/astra/simulator/objects.ts';
+import { labelsOf, principalOf, ROLES } from '../../../../src/systems/astra/simulator/objects.ts';
 import { OPERATOR, OWNER_ID, PARKED_LABEL, PROTECTED, TENANTS } from './cast.ts';
 import { labelOn, markOf } from './history.ts';
 

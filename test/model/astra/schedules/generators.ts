@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SWITCHES } from '../../../../src/astra/simulator/switches.ts';
+import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import { DNS, KNOWN_EMAILS, NAMES, NEW_EMAILS } from './cast.ts';
 import { ASTRA_FAULTS, FAULT_SCOPES } from './mishaps.ts';
 

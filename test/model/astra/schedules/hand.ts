@@ -1,5 +1,5 @@
-import { principalOf } from '../../../../src/astra/simulator/objects.ts';
-import { Problem } from '../../../../src/astra/simulator/problems.ts';
+import { principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
+import { Problem } from '../../../../src/systems/astra/simulator/problems.ts';
 import { BYSTANDER, OPERATOR } from './cast.ts';
 import { choose } from './edits.ts';
 import type { World } from './world.ts';

@@ -1,4 +1,4 @@
-import { type Change, labelsOf, NIL_ID } from '../../../../src/astra/simulator/objects.ts';
+import { type Change, labelsOf, NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import { OWNER_ID, OWNER_LABEL } from './cast.ts';
 
 /** A pass works from what it read when it began, and retries can make it last this long. */

@@ -1,5 +1,5 @@
-import { astraFaults, isList } from '../../../../src/astra/simulator/faults.ts';
-import { MemoryStore } from '../../../../src/kube/memory-store.ts';
+import { astraFaults, isList } from '../../../../src/systems/astra/simulator/faults.ts';
+import { MemoryStore } from '../../../../src/kube/memory/store.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
 import { secretOf } from './facts.ts';
 import { isDeleting, labelOn, markOf } from './history.ts';

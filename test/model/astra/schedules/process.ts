@@ -1,6 +1,6 @@
 import { pino } from 'pino';
-import { system } from '../../../../src/astra/system.ts';
-import { Operator } from '../../../../src/controller/operator.ts';
+import { system } from '../../../../src/systems/astra/system.ts';
+import { Operator } from '../../../../src/manager/operator.ts';
 import { KubeError } from '../../../../src/kube/cluster.ts';
 import { delay } from '../../../../src/simulation/simulator.ts';
 import type { World } from './world.ts';
@@ -14,8 +14,8 @@ export class Process {
 
   constructor(private readonly world: World) {
     const log = pino({ level: 'error' }, { write: (line) => this.#onLoggedError(JSON.parse(line)) });
-    const dial = () => ({ send: (request) => this.#send(request), close() {} });
-    this.#operator = new Operator({ cluster: this.#cluster(), dial, systems: [system], log, events: false });
+    const openTransport = () => ({ send: (request) => this.#send(request), close() {} });
+    this.#operator = new Operator({ cluster: this.#cluster(), openTransport, systems: [system], log, events: false });
     void this.#operator.start();
   }
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { labelsOf, principalOf } from '../../../../src/astra/simulator/objects.ts';
+import { labelsOf, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { CREATED_IN_LABEL, OWNER_LABEL, TENANTS } from './cast.ts';
 import {
   allOf,

@@ -1,4 +1,4 @@
-import { type Change, labelsOf, NIL_ID, principalOf } from '../../../../src/astra/simulator/objects.ts';
+import { type Change, labelsOf, NIL_ID, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { CREATED_IN_LABEL, HANDOVER_MS } from './cast.ts';
 import {
   allOf,

@@ -1,9 +1,9 @@
 import { vi } from 'vitest';
-import { AstraSimulator } from '../../../../src/astra/simulator/simulator.ts';
-import { system } from '../../../../src/astra/system.ts';
-import { definitionsOf } from '../../../../src/controller/kind.ts';
+import { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
+import { system } from '../../../../src/systems/astra/system.ts';
+import { definitionsOf } from '../../../../src/reconcile/kind.ts';
 import { SECRET } from '../../../../src/kube/cluster.ts';
-import { MemoryStore } from '../../../../src/kube/memory-store.ts';
+import { MemoryStore } from '../../../../src/kube/memory/store.ts';
 import { accountSpec, populate } from './cast.ts';
 import { describe, History } from './history.ts';
 import { leavesObjects, objectsOf, secretKeyOf } from './facts.ts';

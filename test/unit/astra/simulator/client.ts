@@ -1,4 +1,4 @@
-import { AstraSimulator } from '../../../../src/astra/simulator/simulator.ts';
+import { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
 
 export const MISSING = '11111111-1111-4111-8111-111111111111';
 

@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { astraFaults } from '../../../../src/astra/simulator/faults.ts';
+import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { setUp } from './client.ts';
 
 function withGroups(switches = {}) {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { labelsOf, NIL_ID } from '../../../../src/astra/simulator/objects.ts';
+import { labelsOf, NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import { clientOf, MISSING, setUp } from './client.ts';
 
 const email = 'ada@example.com';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { SWITCHES } from '../../../../src/astra/simulator/switches.ts';
+import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import { MISSING, setUp } from './client.ts';
 
 const email = 'Ada@example.com';

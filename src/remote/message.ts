@@ -1,0 +1,44 @@
+export interface HttpRequest {
+  /** What is called, from a bounded set and without ids, such as `users/{id}`. For metrics; never sent. */
+  route?: string;
+  method: string;
+  /** With the query, already encoded. */
+  path: string;
+  /** Lower-case names. */
+  headers: Record<string, string>;
+  body?: string;
+}
+
+export interface HttpReply {
+  status: number;
+  /** Lower-case names. */
+  headers: Record<string, string>;
+  body: string;
+}
+
+/** Undefined for a body that is not JSON. The parser's error is dropped, since it quotes the body. */
+export function jsonOf({ body }: HttpReply): unknown {
+  try {
+    return JSON.parse(body);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Resolves with a reply of any status, and rejects when no whole reply came. */
+export type Send = (request: HttpRequest) => Promise<HttpReply>;
+
+export interface Endpoint {
+  url: string;
+  caBundle?: string;
+  insecureSkipTLSVerify?: boolean;
+}
+
+/** Pooled connections to one endpoint. */
+export interface Transport {
+  send: Send;
+  close(): void;
+}
+
+/** Opens a transport: over the network in production, straight into a simulator in `demo`, `plan` and model tests. */
+export type OpenTransport = (endpoint: Endpoint) => Transport;

@@ -1,0 +1,68 @@
+import type * as z from 'zod';
+import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
+import { RemoteError } from '../../../remote/remote-error.ts';
+import { retryRead } from '../../../remote/retry.ts';
+import { failure } from './errors.ts';
+import { type Call, type Credentials, type Params, signedRequest } from './sign.ts';
+import type { Page } from './wire.ts';
+
+/** One service, as one caller reaches it. */
+export interface Route {
+  send: Send;
+  url: string;
+  credentials: Credentials;
+}
+
+/** Signed calls to one service. */
+export class Rpc {
+  constructor(
+    private readonly route: Route,
+    private readonly version: string,
+  ) {}
+
+  /** Sends once: no action takes an idempotency token, so only the caller can tell whether to send again. */
+  async write<T>(action: string, params: Params, result: z.ZodType<T>): Promise<T> {
+    const call = { host: new URL(this.route.url).host, version: this.version, action, params };
+    const reply = await this.exchange(call);
+    const body = jsonOf(reply);
+    if (reply.status !== 200) throw failure(call, reply, body);
+    const parsed = result.safeParse(body);
+    if (parsed.success) return parsed.data;
+    const where = parsed.error.issues[0]?.path.join('.') || 'its body';
+    throw new RemoteError('Unavailable', `The reply to ${action} is not understood, at ${where}`);
+  }
+
+  read<T>(action: string, params: Params, result: z.ZodType<T>): Promise<T> {
+    return retryRead(() => this.write(action, params, result));
+  }
+
+  /** Every page of a list, or an error: a part of a list would be mistaken for the whole. */
+  async readAll<T>(action: string, params: Params, page: z.ZodType<Page<T>>): Promise<T[]> {
+    const all: T[] = [];
+    const seen = new Set<string>();
+    for (let Marker: string | undefined; ; ) {
+      const { items, truncated, marker } = await this.read(action, { ...params, Marker }, page);
+      all.push(...items);
+      if (!truncated) return all;
+      if (!marker || seen.has(marker)) {
+        throw new RemoteError('Unavailable', `${action} was cut short and names no new page`);
+      }
+      seen.add(marker);
+      Marker = marker;
+    }
+  }
+
+  private async exchange(call: Call): Promise<HttpReply> {
+    try {
+      return await this.route.send(signedRequest(call, this.route.credentials));
+    } catch (error) {
+      // The cause is dropped, since it may hold the URL.
+      const known = error instanceof RemoteError ? error : undefined;
+      const why = known?.message.replace(/\?\S*/g, '') ?? 'no reply came';
+      throw new RemoteError(known?.reason ?? 'Unavailable', `${call.action} failed: ${why}`, {
+        code: known?.code,
+        retryAfterMs: known?.retryAfterMs,
+      });
+    }
+  }
+}

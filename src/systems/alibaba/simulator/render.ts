@@ -1,0 +1,31 @@
+import type { HttpReply } from '../../../remote/message.ts';
+import { jsonReply } from '../../../simulation/reply.ts';
+import type { Result } from './context.ts';
+import type { Quirks } from './quirks.ts';
+
+/** Writes unset fields and empty lists the way the quirks ask. */
+export function shaped(result: Result, { emptyLists, unsetFields }: Quirks): Result {
+  const text = JSON.stringify(result, (_, value: unknown) => {
+    if (value === undefined || value === '') return unsetFields === 'empty' ? '' : undefined;
+    return emptyLists === 'omitted' && Array.isArray(value) && value.length === 0 ? undefined : value;
+  });
+  return JSON.parse(text) as Result;
+}
+
+function element(name: string, value: unknown): string {
+  if (Array.isArray(value)) return value.map((item) => element(name, item)).join('');
+  const content =
+    typeof value === 'object' && value !== null
+      ? Object.entries(value)
+          .map(([child, inner]) => element(child, inner))
+          .join('')
+      : String(value).replace(/[<>&]/g, (char) => `&#${char.charCodeAt(0)};`);
+  return `<${name}>${content}</${name}>`;
+}
+
+/** As JSON, or as XML under the element `xmlRoot`. */
+export function render(status: number, result: Result, xmlRoot?: string): HttpReply {
+  if (!xmlRoot) return jsonReply(status, result);
+  const body = `<?xml version="1.0" encoding="UTF-8"?>${element(xmlRoot, result)}`;
+  return { status, headers: { 'content-type': 'text/xml;charset=utf-8' }, body };
+}

@@ -1,0 +1,39 @@
+import type { Definition } from '../../schema/definition.ts';
+import type { Link } from '../../reconcile/link.ts';
+import type { CommonSpec } from '../../schema/resource.ts';
+import type { Inventory } from './api/inventory.ts';
+import type { AstraObject } from './api/model.ts';
+import { isParked } from './kinds/labels.ts';
+import { AstraRoleBinding } from './schemas/binding.ts';
+import { AstraGroup } from './schemas/group.ts';
+import { AstraUser } from './schemas/user.ts';
+
+type Counts = Record<'users' | 'groups' | 'bindings', number>;
+
+/** What an account holds that git does not declare. */
+export interface Census {
+  unmanaged: Counts;
+  orphaned: Counts;
+  parkedUsers: number;
+}
+
+export function takeCensus(link: Link, inventory: Inventory): Census {
+  const none = () => ({ users: 0, groups: 0, bindings: 0 });
+  const census: Census = { unmanaged: none(), orphaned: none(), parkedUsers: 0 };
+  const count = (name: keyof Counts, definition: Definition<CommonSpec>, objects: Iterable<AstraObject>) => {
+    const declared = link.marks(definition);
+    for (const { owner: mark } of objects) {
+      if (mark !== undefined && declared.has(mark)) continue;
+      const owner = link.ownerOf(definition, mark).is;
+      if (owner === 'nobody') census.unmanaged[name]++;
+      if (owner === 'orphan') census.orphaned[name]++;
+    }
+  };
+  const bindings = [...inventory.bindings.values()];
+  const granting = bindings.filter((binding) => !isParked(binding));
+  count('users', AstraUser, inventory.users.values());
+  count('groups', AstraGroup, inventory.groups.values());
+  count('bindings', AstraRoleBinding, granting);
+  census.parkedUsers = bindings.length - granting.length;
+  return census;
+}

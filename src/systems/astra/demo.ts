@@ -1,0 +1,63 @@
+import type { SystemDemo, ShownResource, Stage } from '../../simulation/demo.ts';
+import { AstraSimulator } from './simulator/simulator.ts';
+
+export function systemDemo(): SystemDemo {
+  const astra = new AstraSimulator();
+  return {
+    simulator: astra,
+    credentials: { token: astra.token },
+    address: (url, secret) => ({ url, accountID: astra.accountID, tokenSecretRef: secret }),
+    openTenant: { namespaces: ['*'], maxRole: 'owner' },
+    environment: (url) => ({ ASTRA_URL: url, ASTRA_ACCOUNT_ID: astra.accountID, ASTRA_TOKEN: astra.token }),
+    holds: (resource) => holds(astra, resource) ?? 'nothing',
+    story: (stage) => story(astra, stage),
+  };
+}
+
+function grantOf(
+  astra: AstraSimulator,
+  { role, roleConstraints }: { role: string; roleConstraints: string[] },
+): string {
+  const named = roleConstraints.map((constraint) => {
+    const namespace = astra.namespaces.list().find(({ id }) => constraint.includes(id));
+    return namespace ? `${astra.clusters.get(namespace.clusterID)?.name}/${namespace.name}` : constraint;
+  });
+  return `${role} of ${named.map((name) => (name === '*' ? 'everything' : name)).join(', ') || 'nothing'}`;
+}
+
+function holds(astra: AstraSimulator, { kind, status }: ShownResource): string | undefined {
+  if (kind === 'AstraAccount')
+    return `users: ${astra.users.size}, groups: ${astra.groups.size}, bindings: ${astra.bindings.size}`;
+  const id = status?.id ?? '';
+  const user = astra.users.get(id);
+  if (user) return `${user.email}, ${user.isEnabled === 'true' ? 'enabled' : 'disabled'}`;
+  const binding = astra.bindings.get(id);
+  if (binding) return grantOf(astra, binding);
+  const token = astra.tokens.get(id);
+  return token ? `token "${token.name}"` : astra.groups.get(id)?.authID;
+}
+
+async function story(astra: AstraSimulator, stage: Stage): Promise<void> {
+  const ada = astra.users.byEmail('ada@example.com');
+  const [binding] = astra.bindings.of(ada?.id ?? '');
+  if (!ada || !binding) throw new Error('The samples gave ada@example.com no binding');
+
+  await stage.say('Someone makes Ada an owner by hand, in Astra.');
+  astra.bindings.update(binding.id, { role: 'owner', roleConstraints: ['*'] });
+  await stage.show('ada-shop');
+  await stage.say('The next resync puts it right.');
+  await stage.resync();
+  await stage.show('ada-shop');
+
+  await stage.say("Ada's last binding is deleted. Astra alone would delete Ada with it.");
+  const password = 'her own password';
+  astra.credentials.setPassword(ada.id, password);
+  const signsIn = () => (astra.canSignIn(ada.email, password) ? 'yes' : 'no');
+  const before = signsIn();
+  await stage.delete('AstraRoleBinding', 'ada-shop');
+  await stage.show('ada');
+  const grants = astra.bindings.of(ada.id).map((left) => grantOf(astra, left));
+  await stage.note(`Kept with the same id: ${astra.users.byEmail(ada.email)?.id === ada.id ? 'yes' : 'no'}`);
+  await stage.note(`Can sign in: ${signsIn()} (before: ${before})`);
+  await stage.note(`Access: ${grants.join('; ')}`);
+}

@@ -1,0 +1,96 @@
+import { ledgerOf } from '../../credentials/ledger.ts';
+import type { Session } from '../../reconcile/kind.ts';
+import type { Link } from '../../reconcile/link.ts';
+import { Blocked } from '../../reconcile/outcome.ts';
+import type { Pass } from '../../reconcile/pass.ts';
+import type { CommonSpec } from '../../schema/resource.ts';
+import { requireValue, versionOf } from '../../reconcile/secrets.ts';
+import { Priority, type Urgency } from '../../remote/priority.ts';
+import { keyOf } from '../../kube/cluster.ts';
+import { AstraClient, fitsInHeader } from './api/client.ts';
+import { Inventory } from './api/inventory.ts';
+import { type Census, takeCensus } from './census.ts';
+import type { AccountFacts, AccountSpec } from './schemas/account.ts';
+
+export type AstraPass<Spec extends CommonSpec = CommonSpec, Facts = object> = Pass<Spec, Facts, AstraSession>;
+
+/** Notified when an account starts to use another token. */
+export const ACCOUNT_TOKEN = 'account token';
+
+/** The token that an account signs in with, and what is known of it. */
+interface Identity {
+  token: string;
+  secretVersion: string;
+  /** Astra has no "who am I": it shows only as the author of a write. */
+  userID?: string;
+  /** Known when an AstraToken issued it. */
+  tokenID?: string;
+}
+
+export class AstraSession implements Session<AccountSpec, AccountFacts> {
+  readonly inventory: Inventory;
+  identity: Identity = { token: '', secretVersion: '' };
+  census?: Census;
+
+  constructor(readonly link: Link<AccountSpec, AccountFacts>) {
+    this.inventory = new Inventory((topic) => link.notify(topic));
+  }
+
+  /** For lists, which many passes wait for: ahead of routine work, behind revocations. */
+  get lister(): AstraClient {
+    return this.client({ priority: Priority.edit });
+  }
+
+  /** Namespaces and clusters come from another service, which may be down by itself. */
+  get canRemove(): boolean {
+    const { users, groups, bindings } = this.inventory;
+    return [users, groups, bindings].every((collection) => collection.isListedAfter(0));
+  }
+
+  client(urgency: Urgency, token = this.identity.token): AstraClient {
+    const { url, accountID } = this.link.spec;
+    return new AstraClient(this.link.sendTo(url, urgency), { accountID, token });
+  }
+
+  async refresh(): Promise<void> {
+    await this.#readToken();
+    await this.inventory.refresh(this.lister);
+  }
+
+  /** Takes note of the author of a write that `client` made. */
+  learnUser(client: AstraClient, userID: string | undefined): void {
+    if (client.login.token === this.identity.token) this.identity.userID ??= userID;
+  }
+
+  facts(): AccountFacts {
+    const { userID, secretVersion } = this.identity;
+    this.census = takeCensus(this.link, this.inventory);
+    const { unmanaged, orphaned } = this.census;
+    return { userID, secretVersion: userID && secretVersion, unmanaged, orphaned };
+  }
+
+  async #readToken(): Promise<void> {
+    const { key, ...name } = this.link.spec.tokenSecretRef;
+    const secret = await this.link.readSecret(name, [key]);
+    const token = requireValue(secret, key).trim();
+    if (!fitsInHeader(token)) {
+      const fault = 'has a line break or another character that no token has';
+      throw new Blocked('Unauthorized', `The key "${key}" of Secret ${keyOf(name)} ${fault}. Store the token alone.`);
+    }
+    const secretVersion = `${versionOf(secret)}/${key}`;
+    if (token === this.identity.token) {
+      this.identity.secretVersion = secretVersion;
+      return;
+    }
+    const { status } = this.link.resource;
+    const userID = status?.secretVersion === secretVersion ? status.userID : undefined;
+    this.identity = { token, secretVersion, userID, tokenID: ledgerOf(secret)?.id };
+    this.link.notify(ACCOUNT_TOKEN);
+  }
+}
+
+/** Who each AstraAccount signs in as. Two of them may be for one account in Astra. */
+export const identities = (pass: AstraPass): Identity[] =>
+  (pass.link.context.sessions() as AstraSession[]).map(({ identity }) => identity);
+
+export const clientOf = (pass: AstraPass): AstraClient => pass.session.client(pass.urgency);

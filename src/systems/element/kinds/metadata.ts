@@ -1,0 +1,32 @@
+import { Blocked, waitFor } from '../../../reconcile/outcome.ts';
+import { CONFIG_MAP, type ConfigMap, hasKubeStatus, keyOf } from '../../../kube/cluster.ts';
+import type { ConfigurationSpec } from '../definitions.ts';
+import type { ElementPass } from './lock-out.ts';
+
+/** The IdP's metadata, or why there is none. That is not thrown, since disabling must work without it. */
+export async function readMetadata({ spec, namespace, cluster }: ElementPass<ConfigurationSpec>) {
+  if (!spec.metadataConfigMapRef) return spec.metadata ?? '';
+  const { name, key } = spec.metadataConfigMapRef;
+  const title = `ConfigMap ${keyOf({ namespace, name })}`;
+  try {
+    const configMap = await cluster.get<ConfigMap>(CONFIG_MAP, { namespace, name });
+    if (!configMap) return waitFor(`${title} does not exist. Create it.`);
+    const metadata = new Map(Object.entries(configMap.data ?? {})).get(key);
+    return metadata?.trim()
+      ? metadata
+      : waitFor(`${title} has no text under the key "${key}". Add the metadata there.`);
+  } catch (error) {
+    if (!hasKubeStatus(error, 403)) throw error;
+    return waitFor(`The operator may not read ${title}. Let it get ConfigMaps in this namespace.`);
+  }
+}
+
+export function required(metadata: string | Blocked): string {
+  if (metadata instanceof Blocked) throw metadata;
+  return metadata;
+}
+
+const normalised = (xml: string): string => xml.replace(/\r\n?/g, '\n').trim();
+
+/** Element may not give metadata back byte for byte. */
+export const isSameMetadata = (a: string, b: string): boolean => normalised(a) === normalised(b);
