@@ -13,17 +13,6 @@ const { build } = await import('esbuild').catch((error) => {
 const root = fileURLToPath(new URL('..', import.meta.url));
 const outdir = process.argv[2] ?? join(root, 'dist');
 
-const slimUndici = {
-  name: 'slim-undici',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^undici$/ }, () => ({ path: join(root, 'scripts/undici-slim.js') }));
-    // No connection offers HTTP/2, and this file would load node:http2.
-    bundler.onLoad({ filter: /undici.lib.dispatcher.client-h2\.js$/ }, () => ({
-      contents: "module.exports = () => { throw new Error('HTTP/2 is not in the bundle'); };",
-    }));
-  },
-};
-
 // Importing one of Node's modules runs all its lazy getters: node:http then loads a second undici, and node:tls the
 // root certificates. Requiring it does not.
 const requireBuiltins = {
@@ -57,7 +46,7 @@ await build({
   banner: {
     js: "import { createRequire as bundleRequire } from 'node:module'; const require = bundleRequire(import.meta.url);",
   },
-  plugins: [slimUndici, requireBuiltins],
+  plugins: [requireBuiltins],
   logLevel: 'warning',
 });
 await chmod(join(outdir, 'cli.js'), 0o755);
