@@ -1,4 +1,4 @@
-// `npm run control-plane`: builds what is missing of etcd, the API server, kubectl and helm, as `npm test` would.
+// `npm run control-plane`: installs or builds what is missing of etcd, the API server, kubectl and helm.
 import { pathOf, prepare } from '../test/control-plane/programs.ts';
 
 prepare();
