@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { redact } from '../remote/redact.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import { Blocked } from '../reconcile/outcome.ts';
 import type { Pass } from '../reconcile/pass.ts';
@@ -36,7 +37,7 @@ export async function offerPassword(
   } catch (error) {
     if (!(error instanceof RemoteError)) throw error;
     // A server may quote what it refuses.
-    const quotesIt = [password, Buffer.from(password).toString('base64')].some((form) => error.message.includes(form));
+    const quotesIt = redact(error.message, [password]) !== error.message;
     const why = quotesIt ? `${pass.link.context.system.title} refused this password.` : error.message;
     if (error.reason !== 'Rejected')
       throw quotesIt ? new RemoteError(error.reason, why, { status: error.status }) : error;

@@ -1,7 +1,7 @@
+import { exchange } from '../remote/exchange.ts';
 import { Gate } from '../remote/gate.ts';
 import type { HttpReply, HttpRequest, Transport, Send } from '../remote/message.ts';
 import type { Urgency } from '../remote/priority.ts';
-import { RemoteError } from '../remote/remote-error.ts';
 import { retryAfterMs } from '../remote/retry.ts';
 import { keyOf, type Secret } from '../kube/cluster.ts';
 import type { Context } from './context.ts';
@@ -118,9 +118,9 @@ export class Link<Spec extends ConnectionSpec = ConnectionSpec, Facts = object> 
     const transport = this.#transports.get(url) ?? this.context.openTransport({ url, caBundle, insecureSkipTLSVerify });
     this.#transports.set(url, transport);
     const count = this.context.recorder.metrics.startCall(this.context.system.name, request);
-    const reply = await transport.send(request).catch((cause: unknown) => {
+    const reply = await exchange(transport.send, request).catch((error: unknown) => {
       count('none');
-      throw cause instanceof RemoteError ? cause : new RemoteError('Unavailable', `${url} gave no reply.`, { cause });
+      throw error;
     });
     count(reply.status);
     if (reply.status === 429) this.gate.pause(retryAfterMs(reply) ?? DEFAULT_PAUSE_MS);

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { HttpReply } from '../../../remote/message.ts';
+import { redact } from '../../../remote/redact.ts';
 import { hasRemoteCode, reasonForStatus, RemoteError, type RemoteReason } from '../../../remote/remote-error.ts';
 import { LONGEST_RETRY_AFTER_MS, retryAfterMs } from '../../../remote/retry.ts';
 import type { Call } from './sign.ts';
@@ -44,10 +45,14 @@ function reasonFor(code: string, status: number): RemoteReason {
   return reasonForStatus(status);
 }
 
-/** A gateway may quote the request in its message, and with it a password or a security token. */
+const SECRET_PARAMETER = /Password$|^AuthenticationCode|^ExternalId$/;
+
+/** A gateway may quote the request in its message. */
 function quotable(message: string, { params }: Call): string {
-  const carriesSecret = Object.keys(params).some((name) => /Password$|^AuthenticationCode|^ExternalId$/.test(name));
-  return carriesSecret || /[?&]\w+=|%3D|x-acs-/i.test(message) ? '' : message.slice(0, LONGEST_MESSAGE);
+  const secrets = Object.keys(params)
+    .filter((name) => SECRET_PARAMETER.test(name))
+    .map((name) => params[name]?.toString());
+  return redact(message, secrets).slice(0, LONGEST_MESSAGE);
 }
 
 function waitAskedFor(reply: HttpReply): number | undefined {

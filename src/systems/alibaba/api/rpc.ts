@@ -1,9 +1,10 @@
 import type * as z from 'zod';
-import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
+import { exchange } from '../../../remote/exchange.ts';
+import { jsonOf, type Send } from '../../../remote/message.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
 import { failure } from './errors.ts';
-import { type Call, type Credentials, type Params, signedRequest } from './sign.ts';
+import { type Credentials, type Params, signedRequest } from './sign.ts';
 import type { Page } from './wire.ts';
 
 /** One service, as one caller reaches it. */
@@ -23,7 +24,7 @@ export class Rpc {
   /** Sends once: no action takes an idempotency token, so only the caller can tell whether to send again. */
   async write<T>(action: string, params: Params, result: z.ZodType<T>): Promise<T> {
     const call = { host: new URL(this.route.url).host, version: this.version, action, params };
-    const reply = await this.exchange(call);
+    const reply = await exchange(this.route.send, signedRequest(call, this.route.credentials));
     const body = jsonOf(reply);
     if (reply.status !== 200) throw failure(call, reply, body);
     const parsed = result.safeParse(body);
@@ -49,20 +50,6 @@ export class Rpc {
       }
       seen.add(marker);
       Marker = marker;
-    }
-  }
-
-  private async exchange(call: Call): Promise<HttpReply> {
-    try {
-      return await this.route.send(signedRequest(call, this.route.credentials));
-    } catch (error) {
-      // The cause is dropped, since it may hold the URL.
-      const known = error instanceof RemoteError ? error : undefined;
-      const why = known?.message.replace(/\?\S*/g, '') ?? 'no reply came';
-      throw new RemoteError(known?.reason ?? 'Unavailable', `${call.action} failed: ${why}`, {
-        code: known?.code,
-        retryAfterMs: known?.retryAfterMs,
-      });
     }
   }
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod';
+import { exchange } from '../../../remote/exchange.ts';
 import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
-import { type Call, type Complaint, exchange, refusal } from './exchange.ts';
+import { type Call, type Complaint, refusal } from './exchange.ts';
 
 export interface ManagementAccess {
   accountID: string;

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import aws4 from 'aws4';
 import * as z from 'zod';
+import { exchange } from '../../../remote/exchange.ts';
 import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
 import { hasRemoteCode } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
-import { type Call, type Complaint, exchange, refusal } from './exchange.ts';
+import { type Call, type Complaint, refusal } from './exchange.ts';
 
 export interface S3Access {
   url: string;
