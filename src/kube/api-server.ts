@@ -1,4 +1,5 @@
 import { errors } from 'undici';
+import { monotonic } from './clock.ts';
 import {
   apiVersionOf,
   type Cluster,
@@ -132,7 +133,7 @@ export class ApiServer implements Cluster {
 
   /** A 429 or a 401 means that nothing was done, so even a write may be sent again. */
   private async exchange<T>(type: ResourceType, request: KubeRequest, signal: AbortSignal): Promise<T> {
-    const deadline = Date.now() + this.timeoutMs;
+    const deadline = monotonic() + this.timeoutMs;
     const lane = request.method === 'PATCH' && isCustom(type) ? 'resourcePatches' : 'calls';
     for (let attempt = 1; ; attempt++) {
       const { statusCode, headers, body } = await this.connections.request(lane, request, { signal });
@@ -142,7 +143,7 @@ export class ApiServer implements Cluster {
         return reply;
       }
       const waitMs = (Number(headers['retry-after']) || 1) * 1000 * (1 + Math.random() / 4);
-      const mayWait = attempt < ATTEMPTS_WHEN_THROTTLED && Date.now() + waitMs < deadline;
+      const mayWait = attempt < ATTEMPTS_WHEN_THROTTLED && monotonic() + waitMs < deadline;
       if (statusCode === 429 && mayWait) await pause(waitMs, signal);
       else if (statusCode !== 401 || attempt > 1) throw refusal(type, statusCode, reply);
     }

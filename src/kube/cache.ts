@@ -1,3 +1,4 @@
+import { monotonic } from './clock.ts';
 import type { Cluster, KubeObject, ResourceType } from './cluster.ts';
 import { Feed } from './feed.ts';
 import { Replica } from './replica.ts';
@@ -69,7 +70,7 @@ export class Cache<T extends KubeObject> {
   }
 
   get healthy(): boolean {
-    const limit = Date.now() - (this.options.unhealthyAfterMs ?? 120_000);
+    const limit = monotonic() - (this.options.unhealthyAfterMs ?? 120_000);
     return [...this.feeds.values()].every(({ failingSince }) => failingSince === undefined || failingSince > limit);
   }
 

@@ -1,4 +1,5 @@
 import type { ExecAuth } from '@kubernetes/client-node/dist/exec_auth.js';
+import { monotonic } from './clock.ts';
 import { withDeadline } from './deadline.ts';
 
 /** What may change while the operator runs. Certificates and keys are in PEM. */
@@ -29,17 +30,17 @@ const PLUGIN_MS = 30_000;
 /** Reads at once, so that a missing file is reported at start-up, and again each minute, since files rotate. */
 export function fromFiles(read: () => Credentials): CredentialSource {
   let credentials = read();
-  let readAt = Date.now();
+  let readAt = monotonic();
   return {
     async current() {
-      if (Math.abs(Date.now() - readAt) >= REREAD_MS) {
+      if (monotonic() - readAt >= REREAD_MS) {
         credentials = read();
-        readAt = Date.now();
+        readAt = monotonic();
       }
       return credentials;
     },
     forget() {
-      readAt = 0;
+      readAt = Number.NEGATIVE_INFINITY;
     },
   };
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { monotonic } from './clock.ts';
 import {
   apiVersionOf,
   type Cluster,
@@ -86,7 +87,7 @@ const isNamespaceGone = (error: unknown): boolean =>
 
 /** Records Events one at a time, when the operator is idle or they have waited long. One that fails is dropped. */
 export class EventSink {
-  private readonly buffer: Pending[] = [];
+  private readonly buffer: (Pending & { overdueAt: number })[] = [];
   private readonly overflows = new Map<string, Overflow>();
   private timer?: NodeJS.Timeout;
   private sending = Promise.resolve();
@@ -102,7 +103,8 @@ export class EventSink {
     if (this.isStopped) return;
     const { severity, reason, message, overflowTo } = report;
     if (this.buffer.length < (this.options.capacity ?? 1000)) {
-      this.buffer.push({ about: referenceTo(report), severity, reason, message, at: Date.now() });
+      const overdueAt = monotonic() + LONGEST_WAIT_MS;
+      this.buffer.push({ about: referenceTo(report), severity, reason, message, at: Date.now(), overdueAt });
     } else if (overflowTo) {
       this.count(referenceTo(overflowTo), report);
     }
@@ -111,7 +113,7 @@ export class EventSink {
 
   /** Sends what waits, busy or not, and starts on no Event after `withinMs`. */
   flush(withinMs = Number.POSITIVE_INFINITY): Promise<void> {
-    this.deadline = Date.now() + withinMs;
+    this.deadline = monotonic() + withinMs;
     return this.sendWhile(() => true);
   }
 
@@ -125,7 +127,7 @@ export class EventSink {
 
   private get isOverdue(): boolean {
     const [oldest] = this.buffer;
-    return oldest !== undefined && Date.now() - oldest.at >= LONGEST_WAIT_MS;
+    return oldest !== undefined && monotonic() >= oldest.overdueAt;
   }
 
   private count(about: Reference, { severity, reason }: EventReport): void {
@@ -147,7 +149,7 @@ export class EventSink {
 
   private sendWhile(maySend: (sent: number) => boolean): Promise<void> {
     this.sending = this.sending.then(async () => {
-      for (let sent = 0; maySend(sent) && Date.now() < this.deadline; sent++) {
+      for (let sent = 0; maySend(sent) && monotonic() < this.deadline; sent++) {
         const pending = this.buffer.shift() ?? this.takeSummary();
         if (!pending) return;
         await this.send(pending);

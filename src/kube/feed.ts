@@ -1,4 +1,5 @@
 import { backoff } from '../remote/retry.ts';
+import { monotonic } from './clock.ts';
 import {
   type Cluster,
   hasKubeStatus,
@@ -60,7 +61,7 @@ export class Feed<T extends KubeObject> {
         while (!signal.aborted) await this.watch();
       } catch (error) {
         if (signal.aborted) return;
-        this.failingSince ??= Date.now();
+        this.failingSince ??= monotonic();
         if (!hasKubeStatus(error, 410)) this.source.onError(error);
         await this.backOff();
       }
@@ -81,8 +82,8 @@ export class Feed<T extends KubeObject> {
   private async watch(): Promise<void> {
     const { cluster, type, selection } = this.source;
     const request = { ...selection, resourceVersion: String(this.replica.position), signal: this.stopping.signal };
-    const began = Date.now();
-    const hasLasted = () => Date.now() - began >= SHORTEST_WATCH_MS;
+    const began = monotonic();
+    const hasLasted = () => monotonic() - began >= SHORTEST_WATCH_MS;
     try {
       await cluster.watch<T>(type, request, (event) => {
         if (!request.signal.aborted) this.replica.observe(event);

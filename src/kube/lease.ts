@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { monotonic } from './clock.ts';
 import { type Cluster, hasKubeStatus, type KubeObject, LEASE, type ObjectName } from './cluster.ts';
 import { withDeadline } from './deadline.ts';
 import { pause } from './pause.ts';
@@ -54,7 +55,7 @@ export class Election {
 
   /** Asks the clock, since after a pause of the process a timer may not have fired yet. Check before each write. */
   get isLeading(): boolean {
-    return !this.ending.signal.aborted && Date.now() < (this.leadUntil ?? 0);
+    return !this.ending.signal.aborted && monotonic() < (this.leadUntil ?? 0);
   }
 
   /** Resolves on becoming the leader, or on `release`: `isLeading` tells which. */
@@ -90,7 +91,7 @@ export class Election {
   }
 
   private async attempt(): Promise<void> {
-    const began = Date.now();
+    const began = monotonic();
     const lease = await this.cluster.get<Lease>(LEASE, this.name);
     this.hasSeenLease = true;
     if (this.ending.signal.aborted) return;
@@ -143,15 +144,14 @@ export class Election {
   }
 
   private lead(until: number): void {
-    if (this.ending.signal.aborted || until <= Math.max(Date.now(), this.leadUntil ?? 0)) return;
+    if (this.ending.signal.aborted || until <= Math.max(monotonic(), this.leadUntil ?? 0)) return;
     // Whoever saw `isLeading` turn false has stopped for good, so a late renewal must not turn it back.
     if (this.leadUntil && !this.isLeading) return this.lose();
     this.leadUntil = until;
-    this.expireIn(until - Date.now(), () => this.lose());
+    this.expireIn(until - monotonic(), () => this.lose());
     this.onLeading();
   }
 
-  /** By a timer, which a step of the wall clock does not move. */
   private expireIn(ms: number, onExpiry: () => void): void {
     clearTimeout(this.expiry);
     this.expiry = setTimeout(onExpiry, ms);

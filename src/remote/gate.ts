@@ -1,3 +1,4 @@
+import { monotonic } from '../kube/clock.ts';
 import { Priority, type Urgency } from './priority.ts';
 import { RemoteError } from './remote-error.ts';
 
@@ -22,7 +23,7 @@ export class Gate {
   readonly #waiting: Waiter[] = [];
   #inFlight = 0;
   #tokens = Number.POSITIVE_INFINITY;
-  #filledAt = Date.now();
+  #filledAt = monotonic();
   #pausedUntil = 0;
   #timer?: NodeJS.Timeout;
 
@@ -42,14 +43,14 @@ export class Gate {
   }
 
   pause(ms: number): void {
-    this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + ms);
+    this.#pausedUntil = Math.max(this.#pausedUntil, monotonic() + ms);
   }
 
   /** Call it also after a waiter's priority has risen. */
   admitWaiting(): void {
     clearTimeout(this.#timer);
-    const pausedFor = this.#pausedUntil - Date.now();
-    if (pausedFor > LONGEST_HOLD_MS) return this.#refuseAll(pausedFor);
+    const pausedFor = this.#pausedUntil - monotonic();
+    if (pausedFor > LONGEST_HOLD_MS) return this.#refuseAll(Math.ceil(pausedFor));
     while (this.#waiting.length > 0) {
       const next = this.#waiting.reduce((best, it) => (it.urgency.priority < best.urgency.priority ? it : best));
       const delay = Math.max(pausedFor, this.#delayFor(next.urgency.priority));
@@ -70,8 +71,8 @@ export class Gate {
     const urgent = priority === Priority.revocation;
     const slots = urgent ? maxConcurrentRequests : Math.max(1, maxConcurrentRequests - 1);
     if (this.#inFlight >= slots) return Number.POSITIVE_INFINITY;
-    const now = Date.now();
-    this.#tokens = Math.min(rate, this.#tokens + (Math.max(0, now - this.#filledAt) * rate) / 1000);
+    const now = monotonic();
+    this.#tokens = Math.min(rate, this.#tokens + ((now - this.#filledAt) * rate) / 1000);
     this.#filledAt = now;
     const needed = urgent ? 1 : 1 + Math.min(TOKENS_KEPT_FOR_REVOCATIONS, Math.floor(rate / 2));
     return ((needed - this.#tokens) * 1000) / rate;

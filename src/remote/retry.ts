@@ -12,11 +12,12 @@ export function backoff(failures: number, baseMs: number, capMs: number): number
   return ceiling / 2 + (Math.random() * ceiling) / 2;
 }
 
-/** The `Retry-After` header, which is either seconds or a date. */
-export function retryAfterMs({ headers }: HttpReply): number | undefined {
+/** The `Retry-After` header, which is either seconds or a date. A date is by the server's clock, if it shows that. */
+export function retryAfterMs({ headers }: Pick<HttpReply, 'headers'>): number | undefined {
   const value = headers['retry-after']?.trim();
   if (!value) return undefined;
-  const ms = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+  const now = Date.parse(headers.date ?? '') || Date.now();
+  const ms = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - now;
   return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), LONGEST_RETRY_AFTER_MS);
 }
 

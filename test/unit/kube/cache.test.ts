@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { KubeError } from '../../../src/kube/cluster.ts';
 import { MemoryStore } from '../../../src/kube/memory/store.ts';
-import { overriding, resize, WIDGET, widget, widgetCache } from './support.ts';
+import { CLOCK_STEPS, overriding, resize, stepWallClock, WIDGET, widget, widgetCache } from './support.ts';
 
 let store;
 beforeEach(() => {
@@ -127,11 +127,12 @@ describe('listing and watching', () => {
     expect(watch.mock.calls.length).toBeLessThan(25);
   });
 
-  it('retries for ever, and is unhealthy only after two minutes of it', async () => {
+  it.each([0, ...CLOCK_STEPS])('retries for ever, and is unhealthy after two minutes (clock step: %i)', async (ms) => {
     const list = vi.spyOn(store, 'list').mockRejectedValue(new KubeError(500, 'down'));
     const { cache, errors } = widgetCache(store);
     const started = cache.start();
     await settle(119_000);
+    stepWallClock(ms);
     expect([cache.synced, cache.healthy]).toEqual([false, true]);
     await settle(2000);
     expect(cache.healthy).toBe(false);

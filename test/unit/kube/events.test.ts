@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { EVENT, KubeError } from '../../../src/kube/cluster.ts';
 import { EventSink } from '../../../src/kube/events.ts';
 import { MemoryStore } from '../../../src/kube/memory/store.ts';
-import { WIDGET, widget } from './support.ts';
+import { CLOCK_STEPS, stepWallClock, WIDGET, widget } from './support.ts';
 
 const account = { type: { ...WIDGET, namespaced: false }, object: { metadata: { name: 'account', uid: '1' } } };
 let store, sink, isBusy, errors;
@@ -89,4 +89,13 @@ it('flushes while busy, and sends nothing once stopped', async () => {
   expect(vi.getTimerCount()).toBe(0);
   await sink.flush();
   expect(await recorded()).toMatchObject([{ reason: 'Flushed' }]);
+});
+
+it.each(CLOCK_STEPS)('waits as long while busy when the wall clock steps by %i ms', async (ms) => {
+  isBusy = true;
+  emit('Overdue');
+  stepWallClock(ms);
+  expect(await recorded()).toEqual([]);
+  await vi.advanceTimersByTimeAsync(9000);
+  expect(await recorded()).toHaveLength(1);
 });

@@ -1,8 +1,8 @@
-import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { KubeError, LEASE } from '../../../src/kube/cluster.ts';
 import { Election } from '../../../src/kube/lease.ts';
 import { MemoryStore } from '../../../src/kube/memory/store.ts';
-import { overriding } from './support.ts';
+import { CLOCK_STEPS, overriding, stepWallClock } from './support.ts';
 
 const NAME = { namespace: 'default', name: 'leader' };
 const refuse = () => Promise.reject(new KubeError(500, 'down'));
@@ -63,7 +63,10 @@ it('rides out a short outage', async () => {
 
 it('knows at once after a pause that it no longer leads, and does not resume', async () => {
   const a = await candidate('a');
-  vi.setSystemTime(Date.now() + 11_000);
+  // The clock has gone on, and no timer has fired yet.
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 11_000);
+  onTestFinished(() => clock.mockRestore());
   expect(a.election.isLeading).toBe(false);
   await settle(2000);
   expect([a.election.isLeading, a.onLost.mock.calls.length]).toEqual([false, 1]);
@@ -108,4 +111,14 @@ it('gives up a lease that another holds', async () => {
   const a = await candidate('a');
   await store.patch(LEASE, NAME, { spec: { holderIdentity: 'b' } });
   expect(await timeUntil(() => a.onLost.mock.calls.length > 0)).toBeLessThanOrEqual(2000);
+});
+
+it.each(CLOCK_STEPS)('keeps its leader when the wall clock steps by %i ms, and still stops in time', async (ms) => {
+  const [a, b] = [await candidate('a'), await candidate('b')];
+  stepWallClock(ms);
+  expect(await timeUntil(() => !a.election.isLeading || b.election.isLeading)).toBe(60_000);
+  a.faults.get = hang;
+  stepWallClock(ms);
+  expect(await timeUntil(() => !a.election.isLeading)).toSatisfy((took) => took >= 8000 && took <= 10_000);
+  expect(b.election.isLeading).toBe(false);
 });

@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { Cache } from '../../../src/kube/cache.ts';
 
 export const WIDGET = { group: 'test.example.com', version: 'v1', kind: 'Widget', plural: 'widgets', namespaced: true };
@@ -27,3 +27,8 @@ export function widgetCache(cluster, options = {}) {
   onTestFinished(() => cache.stop());
   return { cache, changes, errors };
 }
+
+/** Ten minutes back, and ten minutes on. */
+export const CLOCK_STEPS = [-600_000, 600_000];
+
+export const stepWallClock = (ms) => vi.setSystemTime(Date.now() + ms);

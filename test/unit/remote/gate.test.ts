@@ -60,6 +60,26 @@ test('a short pause holds calls, and a long one fails them with the time that is
   await expect(call('refused', routine())).rejects.toMatchObject({ reason: 'Unavailable', retryAfterMs: 60_000 });
 });
 
+test.each([-600_000, 600_000])(
+  'neither the rate nor a pause changes when the wall clock steps by %i ms',
+  async (ms) => {
+    const { gate, started, call } = gateWith(10, 16);
+    for (let index = 0; index < 100; index++) void call(index, { priority: Priority.revocation });
+    await vi.advanceTimersByTimeAsync(0);
+    gate.pause(500);
+    vi.setSystemTime(Date.now() + ms);
+    await vi.advanceTimersByTimeAsync(499);
+    expect(started).toHaveLength(10);
+    await vi.advanceTimersByTimeAsync(1551);
+    expect(started).toHaveLength(30);
+  },
+);
+
+test("a date in Retry-After is read by the server's clock", () => {
+  const headers = { date: 'Fri, 01 Jan 2010 00:00:00 GMT', 'retry-after': 'Fri, 01 Jan 2010 00:00:30 GMT' };
+  expect(retryAfterMs({ headers })).toBe(30_000);
+});
+
 test('Retry-After is seconds or a date, and is capped', () => {
   vi.setSystemTime('2027-01-01T00:00:00Z');
   const read = (value) => retryAfterMs({ status: 429, headers: { 'retry-after': value }, body: '' });
