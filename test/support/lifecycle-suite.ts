@@ -145,21 +145,21 @@ export function lifecycleSuite<S extends Simulator>(fixture: LifecycleFixture<S>
   });
 
   describe.each(fixture.story.map(({ name }, index) => [name, index] as const))('%s', (_, index) => {
-    test.each(SIDES.flatMap((side) => MISHAPS.map((mishap) => [mishap, side] as const)))(
-      '%s: each %s write',
-      async (mishap, side) => {
-        const expected = await expectedStates();
-        let position = 0;
-        for (; ; position++) {
+    test.each(MISHAPS)('%s: each write', async (mishap) => {
+      const expected = await expectedStates();
+      const disturbed = new Set<string>();
+      for (const side of SIDES) {
+        for (let position = 0; ; position++) {
           const result = await playWithMishap(await new Run(fixture).playUpTo(index), side, position, mishap);
           if (!result) break;
           expect(result.states, result.where).toEqual(expected);
+          disturbed.add(side);
         }
-        // Putting a hand-made change right need not change any status.
-        const { apply, delete: deleted } = fixture.story[index];
-        expect(position).toBeGreaterThanOrEqual(side === 'remote' || apply || deleted ? 1 : 0);
-      },
-    );
+      }
+      // Putting a hand-made change right need not change any status.
+      const { apply, delete: deleted } = fixture.story[index];
+      expect([...disturbed]).toEqual(expect.arrayContaining(apply || deleted ? SIDES : ['remote']));
+    });
 
     test.each([true, false])('then a restore (with status: %s) changes nothing', async (withStatus) => {
       const expected = await expectedStates();

@@ -201,3 +201,34 @@ test('a start during which namespaces cannot be listed holds up no deletion or e
     standing,
   ]);
 });
+
+test.each([
+  ['user', [], user('ada', { adoptionPolicy: 'IfUnowned' }), []],
+  [
+    'binding',
+    [user('ada', { managementPolicy: 'Observe' })],
+    grant('ada', 'admin', { adoptionPolicy: 'IfUnowned' }),
+    ['viewer'],
+  ],
+])('deleting a %s cleans up after an adoption whose reply was lost', async (_, first, adopter, grantsLeft) => {
+  const { astra, rig, apply, resync, grantsOf } = await world({ prepare: (it) => addPerson(it, 'ada', 'member') });
+  await apply(...first);
+  astra.intercept(faults.lostReply(), { method: 'PUT', times: 1 });
+  await rig.apply(adopter);
+  await rig.advance(10);
+  await rig.delete(adopter);
+  await resync();
+  expect(grantsOf('ada')).toEqual(grantsLeft);
+});
+
+test('a binding that is re-pointed after a create whose reply was lost ends the first grant before a resync', async () => {
+  const { astra, rig, apply, grantsOf } = await world();
+  const admin = grant('ada', 'admin');
+  await apply(user('ada'), user('bob'), grant('ada', 'viewer'));
+  astra.intercept(faults.lostReply(), { method: 'POST', times: 1 });
+  await rig.apply(admin);
+  await rig.advance(10);
+  await apply(edited(admin, { userRef: { name: 'bob' } }));
+  await rig.advance(3000);
+  expect([grantsOf('ada'), grantsOf('bob')]).toEqual([['viewer *'], ['admin *']]);
+});

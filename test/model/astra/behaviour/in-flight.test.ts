@@ -63,3 +63,30 @@ test("nor does a user's handover to such an heir", async () => {
   await remove(grant('ada', 'admin'));
   expect(grantsOf('ada')).toEqual(['viewer *']);
 });
+
+test('a binding is not transferred to a successor that has one of its own, from a create whose reply was lost', async () => {
+  const { astra, rig, apply, remove, resync, grantsOf } = await world();
+  const [old, renamed] = ['old', 'renamed'].map((name) => binding(name, { userRef: { name: 'ada' }, role: 'admin' }));
+  await apply(user('ada'), grant('ada', 'viewer'), old);
+  astra.intercept(faults.lostReply(), { method: 'POST', times: 1 });
+  await rig.apply(renamed);
+  await rig.advance(10);
+  await remove(old);
+  await rig.advance(3000);
+  await remove(renamed);
+  await resync();
+  expect(grantsOf('ada')).toEqual(['viewer *']);
+});
+
+test('a user is not transferred to a successor whose own create lost its reply', async () => {
+  const { astra, rig, apply, remove, resync, ownerOf, person } = await world({
+    account: { protectedUsers: ['root@example.com'] },
+  });
+  await apply(user('root'));
+  await remove(user('root'));
+  astra.intercept(faults.lostReply(), { method: 'POST', times: 1 });
+  await apply(user('ann'));
+  await rig.apply(user('root', { email: 'ann@example.com' }));
+  await resync();
+  expect([ownerOf(person('root')), ownerOf(person('ann'))]).toEqual(['prod.identity.root', 'prod.identity.ann']);
+});

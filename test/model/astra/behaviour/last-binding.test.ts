@@ -146,3 +146,22 @@ test('a removed user comes back under Park although a restore has set its genera
   await restart();
   expect([await reasonOf(user('ada')), person('ada')?.email]).toEqual(['Synced', 'ada@example.com']);
 });
+
+test('under DeleteUser, the user goes once the binding that waited for it has expired', async () => {
+  const { apply, remove, resync, person } = await world();
+  const expiresAt = new Date(Date.now() + 30_000).toISOString();
+  await apply(user('ada', { lastBindingPolicy: 'DeleteUser' }), grant('ada', 'admin'));
+  await apply(user('rival', { email: 'ada@example.com' }), grant('rival', 'viewer', { expiresAt }));
+  await remove(grant('ada', 'admin'));
+  await resync();
+  expect(person('ada')).toBeUndefined();
+});
+
+test('a binding is observed although a parked one stands beside it', async () => {
+  const { astra, apply, remove, reasonOf, person } = await world();
+  await apply(user('ada'), grant('ada', 'viewer'));
+  await remove(grant('ada', 'viewer'));
+  astra.bindings.add({ userID: person('ada').id, role: 'admin' });
+  await apply(grant('ada', 'admin', { managementPolicy: 'Observe' }));
+  expect(await reasonOf(grant('ada', 'admin'))).toBe('Observed');
+});

@@ -190,3 +190,13 @@ describe("while Astra denies the last owner's binding, the loss of its other bin
     expect([grantsOf('boss'), person('boss').isEnabled]).toEqual([['owner *'], 'true']);
   });
 });
+
+test('a blocked deletion shows the id of its object, also when no earlier reconcile recorded it', async () => {
+  const { rig, apply, restart, statusOf, person } = await world({ account: { protectedUsers: ['ada@example.com'] } });
+  rig.mishapFor = ({ side }) => (side === 'remote' ? 'crash after' : undefined);
+  await apply(user('ada'));
+  rig.mishapFor = () => undefined;
+  await rig.delete(user('ada'));
+  await restart();
+  expect((await statusOf(user('ada'))).id).toBe(person('ada').id);
+});

@@ -170,3 +170,72 @@ test('the heir is the resource that asks for the user, not for an email that was
   await resync();
   expect([person('ada')?.id, ownerOf(person('ada'))]).toEqual([id, 'prod.identity.renamed']);
 });
+
+test('an older resource that has an object of its own does not keep another from being adopted', async () => {
+  const { apply, reasonsOf } = await world({ prepare: (astra) => addPerson(astra, 'bob', 'viewer') });
+  const [ada, bob] = [user('ada', adopt), user('bob', adopt)];
+  await apply(ada);
+  await apply(edited(ada, { email: 'bob@example.com' }), bob);
+  expect(await reasonsOf(ada, bob)).toEqual(['Conflict', 'Synced']);
+});
+
+test('a binding is not left to a better fit that has expired', async () => {
+  const { apply, grantsOf } = await world({ prepare: (astra) => addPerson(astra, 'ada', 'admin') });
+  const expired = grant('ada', 'admin', { ...adopt, expiresAt: '2020-01-01T00:00:00Z' });
+  await apply(user('ada', adopt), expired, grant('ada', 'viewer', adopt));
+  expect(grantsOf('ada')).toEqual(['viewer *']);
+});
+
+test('every resource that waits for the only binding names its holder', async () => {
+  const { apply, reasonsOf } = await world({ switches: { secondBinding: 'refused' } });
+  await apply(user('ada'), grant('ada', 'admin'));
+  const alike = binding('alike', { userRef: { name: 'ada' }, role: 'admin', ...adopt });
+  const unlike = grant('ada', 'viewer', adopt);
+  await apply(alike, unlike);
+  expect(await reasonsOf(alike, unlike)).toEqual(['Conflict', 'Conflict']);
+});
+
+test("a binding that turns from observing another's to managing makes its own", async () => {
+  const { apply, grantsOf } = await world();
+  const viewer = grant('ada', 'viewer');
+  await apply(user('ada'), grant('ada', 'admin'), edited(viewer, observe));
+  await apply(viewer);
+  expect(grantsOf('ada')).toEqual(['admin *', 'viewer *']);
+});
+
+test('deleting a resource spares the user that another took over from it and retained', async () => {
+  const { astra, apply, remove, resync, rig, person, reasonOf } = await world();
+  const taker = user('taker', { email: 'ada@example.com', deletionPolicy: 'Retain', ...adopt });
+  await apply(user('ada'));
+  astra.users.update(person('ada').id, { labels: {} });
+  await apply(taker);
+  await resync();
+  expect([await reasonOf(user('ada')), await reasonOf(taker)]).toEqual(['Conflict', 'Synced']);
+  rig.crash();
+  await remove(taker, user('ada'));
+  await rig.start();
+  await resync();
+  expect(person('ada')).toMatchObject({ isEnabled: 'true' });
+});
+
+test('an older resource that is rejected does not keep another from adopting the user', async () => {
+  const { apply, reasonsOf } = await world({ prepare: (astra) => addPerson(astra, 'ada', 'viewer') });
+  const older = user('older', { email: 'ada@example.com', authProvider: 'ldap', ...adopt });
+  const younger = user('younger', { email: 'ada@example.com', ...adopt });
+  await apply(older);
+  expect(await reasonsOf(older)).toEqual(['Rejected']);
+  await apply(younger);
+  expect(await reasonsOf(younger)).toEqual(['Synced']);
+});
+
+test('a deletion that waits shows the id of the object that is held, not of one that was observed', async () => {
+  const prepare = (astra) => ['ada', 'bob'].map((name) => addPerson(astra, name, 'viewer'));
+  const { apply, remove, restart, rig, person, statusOf } = await world({ prepare });
+  await apply(user('ada', { managementPolicy: 'Observe' }));
+  rig.mishapFor = ({ side }) => (side === 'remote' ? 'crash after' : undefined);
+  await apply(user('ada', { email: 'bob@example.com', managementPolicy: 'Manage', adoptionPolicy: 'IfUnowned' }));
+  rig.mishapFor = () => undefined;
+  await remove(user('ada'));
+  await restart();
+  expect(await statusOf(user('ada'))).toMatchObject({ id: person('bob').id, owned: true });
+});

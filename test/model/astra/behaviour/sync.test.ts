@@ -151,3 +151,13 @@ test('the account counts what git does not declare, and a user warns of a bindin
   await apply(grant('ada', 'admin', { adoptionPolicy: 'IfUnowned' }));
   expect(await conditionOf(user('ada'), 'UndeclaredBinding')).toBeUndefined();
 });
+
+test("a binding is reported as undeclared once another namespace's resource lets go of it", async () => {
+  const { apply, remove, conditionOf } = await world();
+  const ada = user('ada');
+  const retained = binding('kept', { userRef: { name: 'ada' }, role: 'viewer', deletionPolicy: 'Retain' }, 'platform');
+  await apply(ada, user('ada', { managementPolicy: 'Observe' }, 'platform'), retained);
+  expect(await conditionOf(ada, 'UndeclaredBinding')).toBeUndefined();
+  await remove(retained);
+  expect((await conditionOf(ada, 'UndeclaredBinding'))?.status).toBe('True');
+});

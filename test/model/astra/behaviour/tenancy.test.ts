@@ -199,3 +199,29 @@ test.each([
   await remove(access, token('dev', {}, 'team-a'));
   expect([grantsOf('dev'), astra.tokens.of(person('dev').id)]).toEqual([['viewer'], []]);
 });
+
+test('a second binding that Astra refuses is not sent again by a tenant that may not adopt the first', async () => {
+  const { apply, reasonOf, expectQuiet } = await world({
+    switches: { secondBinding: 'refused' },
+    prepare: (astra) => addPerson(astra, 'ada', 'owner'),
+  });
+  const second = grant('ada', 'admin', { adoptionPolicy: 'IfUnowned' }, 'admins');
+  await apply(user('ada', observe, 'admins'), second);
+  expect(await reasonOf(second)).toBe('NotPermitted');
+  await expectQuiet();
+});
+
+test('a tenant gets no token for an observed user, whenever in the reconcile that user turns ready', async () => {
+  for (let afterMs = 0; afterMs <= 200; afterMs += 10) {
+    const { astra, rig, person, reasonOf } = await world({ prepare: (it) => addPerson(it, 'ada', 'member') });
+    const wanted = token('ada', {}, 'team-a');
+    await rig.advance(1000);
+    astra.latencyMs = 50;
+    await rig.apply(user('ada', observe, 'team-a'));
+    await rig.advance(afterMs);
+    await rig.apply(wanted);
+    await rig.advance(2000);
+    expect([await reasonOf(wanted), astra.tokens.of(person('ada').id)]).toEqual(['NotPermitted', []]);
+    rig.crash();
+  }
+});

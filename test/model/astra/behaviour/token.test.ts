@@ -207,3 +207,42 @@ test('a token is replaced when its value is overwritten with another that works'
   expect(await value()).not.toBe(theirs);
   expect([first, theirs, await value()].map((it) => astra.tokens.works(it))).toEqual([false, true, true]);
 });
+
+test('a restored token that waits to rotate is still revoked when its Secret goes first', async () => {
+  const { astra, rig, apply, remove, restart, person } = await world();
+  const ada = user('ada', { deletionPolicy: 'Retain' });
+  await apply(ada, token('ada'));
+  await remove(ada);
+  await apply(token('ada', { revision: 2 }));
+  await rig.restore({ withStatus: false });
+  await restart();
+  expect(astra.tokens.of(person('ada').id)).toHaveLength(1);
+  await remove(secret('ada', {}), token('ada'));
+  expect(astra.tokens.of(person('ada').id)).toEqual([]);
+});
+
+const comesToMeanBob = user('ada', { email: 'bob@example.com', managementPolicy: 'Observe' });
+const isListOfTokens = ({ method, route }) => method === 'GET' && route.endsWith('/tokens');
+
+test('a token is revoked when its reference comes to mean another user in the middle of a rotation', async () => {
+  const { astra, apply, rig, resync, person } = await world({ prepare: (it) => addPerson(it, 'bob', 'viewer') });
+  await apply(user('ada'), token('ada'));
+  astra.intercept(faults.slowReply(1000), { when: isListOfTokens, times: 1 });
+  await rig.apply(token('ada', { revision: 2 }));
+  await rig.advance(100);
+  await apply(comesToMeanBob);
+  await resync();
+  expect(['ada', 'bob'].map((name) => astra.tokens.of(person(name).id).length)).toEqual([0, 1]);
+});
+
+test('a token is revoked when its Secret goes and its reference comes to mean another user during a check', async () => {
+  const { astra, apply, rig, resync, person } = await world({ prepare: (it) => addPerson(it, 'bob', 'viewer') });
+  await apply(user('ada'), token('ada'));
+  astra.intercept(faults.slowReply(1000), { when: isListOfTokens, times: 1 });
+  await rig.apply(token('ada', { rotation: { overlap: '5s' } }));
+  await rig.advance(100);
+  await rig.delete(secret('ada', {}));
+  await apply(comesToMeanBob);
+  await resync();
+  expect(['ada', 'bob'].map((name) => astra.tokens.of(person(name).id).length)).toEqual([0, 1]);
+});
