@@ -28,7 +28,7 @@ const TIME = 'write a time with its zone, such as 2027-01-31T00:00:00Z';
 const RESERVED = 'write label names that do not start with astra-operator.io/';
 
 describe.concurrent('kubectl apply', () => {
-  test.for<[string, () => Draft, string]>([
+  test.for<[string, () => Draft, string | RegExp]>([
     ['an unknown role', aBinding({ role: 'boss' }), 'supported values: "viewer", "member", "admin", "owner"'],
     ['both userRef and groupRef', aBinding({ groupRef: { name: 'sres' } }), EXACTLY_ONE],
     ['neither userRef nor groupRef', aBinding({ userRef: undefined }), EXACTLY_ONE],
@@ -46,7 +46,7 @@ describe.concurrent('kubectl apply', () => {
     ['a day that does not exist', aBinding({ expiresAt: '2027-02-30T00:00:00Z' }), TIME],
     ['a zone that does not exist', aBinding({ expiresAt: '2027-01-31T00:00:00+99:00' }), TIME],
     ['a time with a decimal comma', aBinding({ expiresAt: '2027-01-31T00:00:00,5Z' }), TIME],
-    ['a first name of 64 characters', aUser({ firstName: 'a'.repeat(64) }), 'may not be more than 63'],
+    ['a first name of 64 characters', aUser({ firstName: 'a'.repeat(64) }), /may not be (more|longer) than 63/],
     ['a name as an email', aUser({ email: 'ada' }), 'write an email address, such as ada@example.com'],
     ['a DN on a local user', aUser({ authID: 'CN=ada' }), 'write authProvider: ldap, or remove authID'],
     [
@@ -77,7 +77,7 @@ describe.concurrent('kubectl apply', () => {
     ['a changed accountID', theAccount({ accountID: crypto.randomUUID() }), 'accountID cannot change: write'],
   ])('refuses %s, and says what to write', async ([, draft, advice]) => {
     const message = await apply(draft()).catch(String);
-    expect(message).toContain(advice);
+    expect(message).toMatch(advice);
     expect(message).not.toMatch(/should match|evaluating rule/);
   });
 

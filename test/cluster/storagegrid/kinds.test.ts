@@ -30,11 +30,19 @@ it.each([
   [tenant({}, { url: 'https://s3.example.com/docs' }), 'with no path'],
   [tenant({}, { url: 'http://s3.example.com' }), 'loopback'],
   [tenant({}, { sourceIP: '10.0.0.0/8' }), 'one IP address'],
+  [tenant({}, { sourceIP: '1::2::3' }), 'one IP address'],
 ])('the API server and the schema refuse the same (%#)', async (document, message) => {
   await expect(tryOut(document)).rejects.toThrow(message);
   const definitions = [system.connection, ...system.kinds.map(({ definition }) => definition)];
   expect(definitions.find(({ type }) => type.kind === document.kind).spec.safeParse(document.spec).success).toBe(false);
 });
+
+it.each(['192.0.2.1', '::', '2001:DB8::1', '1:2:3:4:5:6:7:8', '64:ff9b::192.0.2.1'])(
+  'takes the address %s',
+  async (sourceIP) => {
+    expect(await tryOut(tenant({}, { sourceIP }))).toContain('created');
+  },
+);
 
 it('takes the sample tenant', async () => {
   expect(await kubectl('apply --dry-run=server -f config/examples/connections/storagegrid.yaml')).toContain('created');

@@ -13,10 +13,10 @@ import {
   withRules,
 } from '../../../schema/fields.ts';
 import type { KeyHolder } from '../policy/lock-out.ts';
-import { isAddress } from '../policy/operators.ts';
 import { USER_NAME } from '../policy/request.ts';
 import { RELEASES } from '../policy/vocabulary.ts';
 import { accountID, CATEGORY, groupName, userUUID } from './common.ts';
+import { ipAddress } from './ip-address.ts';
 
 const origin = withRules(endpointUrl, {
   cel: "self.matches('^[a-z]+://[^/]+/?$')",
@@ -47,7 +47,7 @@ const s3 = withRules(
       .describe('Whose key it is: root, user/NAME or federated-user/NAME. The lock-out check rests on it.'),
     groups: z.array(groupName).max(64).optional().describe("All of that user's groups. Required unless it is root."),
     userUUID: userUUID.optional().describe("That user's UUID. Unset: any UUID in a Deny may be the operator's."),
-    sourceIP: withRules(z.string().max(45), { cel: 'isIP(self)', holds: isAddress, message: 'write one IP address' })
+    sourceIP: ipAddress
       .optional()
       .describe("An address that the grid sees the operator at. Unset: any address in a Deny may be the operator's."),
   }),
