@@ -3,7 +3,7 @@ import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:https';
 import { connect } from 'node:net';
 import { pipeline } from 'node:stream';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { ApiServer } from '../../../src/kube/api-server.ts';
 import { LEASE, SECRET } from '../../../src/kube/cluster.ts';
 import { fromFiles } from '../../../src/kube/credentials.ts';
@@ -31,7 +31,7 @@ async function scripted(replies, { read = () => ({}), timeoutMs, ...config } = {
   const server = createServer(tls, (request, response) => {
     const { url, headers, socket } = request;
     const reply = replies[requests.length];
-    requests.push({ url, headers, hasCertificate: 'subject' in socket.getPeerCertificate(), at: Date.now() });
+    requests.push({ url, headers, hasCertificate: 'subject' in socket.getPeerCertificate() });
     if (reply) response.writeHead(reply[0], reply[2]).end(reply[1]);
   });
   const credentials = fromFiles(() => ({ ca: certificate.cert, ...read() }));
@@ -97,15 +97,28 @@ it('tries once more after a 401, with the token and certificate read anew', asyn
   ]);
 });
 
+/** Holds back the first timer of that length, and resolves with what fires it. Sockets keep their real timers. */
+function holdTimer(leastMs, mostMs) {
+  const { setTimeout: real } = globalThis;
+  const spy = vi.spyOn(globalThis, 'setTimeout');
+  onTestFinished(() => spy.mockRestore());
+  return new Promise((resolve) => {
+    spy.mockImplementation((fire, ms, ...rest) =>
+      ms >= leastMs && ms <= mostMs ? real(() => resolve(fire)) : real(fire, ms, ...rest),
+    );
+  });
+}
+
 it('waits out a Retry-After, unless it is past the deadline', async () => {
-  const { client, requests } = await scripted([
-    [429, '', { 'retry-after': '2' }],
-    OK,
-    [429, '', { 'retry-after': '99' }],
-  ]);
-  await client.create(SECRET, { metadata: NAME });
-  expect(requests[1].at - requests[0].at).toBeGreaterThanOrEqual(1990);
+  const throttled = (seconds) => [429, '', { 'retry-after': seconds }];
+  const { client, requests } = await scripted([throttled('20'), throttled('999'), OK], { timeoutMs: 120_000 });
+  const wait = holdTimer(20_000, 25_000);
+  const created = client.create(SECRET, { metadata: NAME });
+  const endWait = await Promise.race([wait, created]);
   await expect(client.get(SECRET, NAME)).rejects.toMatchObject({ status: 429 });
+  expect(requests).toHaveLength(2);
+  endWait();
+  expect(await created).toEqual({ metadata: NAME });
 });
 
 it('gives up on a silent server', async () => {
