@@ -99,7 +99,8 @@ export class Exchange {
     const switches = this.#switches;
     const query = parseQuery(this.#params, this.route.kind, switches);
     const lagMs = this.request.lagMs ?? 0;
-    return jsonReply(200, listPage({ table: this.#table, subset: this.#subset, query, switches, lagMs }));
+    const { lastActivity } = this.system.account;
+    return jsonReply(200, listPage({ table: this.#table, subset: this.#subset, query, switches, lagMs, lastActivity }));
   }
 
   #read(id: string): HttpReply {
@@ -138,6 +139,6 @@ export class Exchange {
     const row = this.#table.row(object.id);
     if (row && this.#switches.etags !== 'absent') headers.etag = etagOf(row);
     if (this.request.headers.accept !== 'application/json') headers['content-type'] = mediaTypeOf(this.route.kind);
-    return jsonReply(status, render(object, this.#switches), headers);
+    return jsonReply(status, render(object, this.#switches, this.system.account.lastActivity.get(object.id)), headers);
   }
 }

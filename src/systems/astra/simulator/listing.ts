@@ -15,6 +15,7 @@ export interface Listing<T extends Stored> {
   query: Query;
   switches: Switches;
   lagMs: number;
+  lastActivity: ReadonlyMap<string, string>;
 }
 
 type Place = Pick<Cursor, 'key' | 'position'>;
@@ -76,8 +77,12 @@ function startOf(rows: readonly Row<Stored>[], query: Query, switches: Switches)
 }
 
 /** An object as a reply shows it. */
-export function render(object: Stored & { roleConstraints?: string[] }, switches: Switches): object {
-  let shown: object = object;
+export function render(
+  object: Stored & { roleConstraints?: string[] },
+  switches: Switches,
+  lastActTimestamp?: string,
+): object {
+  let shown: object = lastActTimestamp ? { ...object, lastActTimestamp } : object;
   if (switches.emptyLabels === 'absent' && object.metadata.labels.length === 0) {
     shown = { ...shown, metadata: { ...object.metadata, labels: undefined } };
   }
@@ -96,7 +101,7 @@ export function listPage<T extends Stored>(listing: Listing<T>): object {
   const offset = start + page.length;
   const last = query.continues && offset < rows.length ? page.at(-1) : undefined;
   const items = page
-    .map(({ object }) => render(object, switches))
+    .map(({ object }) => render(object, switches, listing.lastActivity.get(object.id)))
     .map((item) => query.include?.map((field): unknown => Reflect.get(item, field)) ?? item);
   const metadata = {
     continue: last && encodeCursor({ offset, ...placeOf(last, query) }),

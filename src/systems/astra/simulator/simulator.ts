@@ -116,7 +116,9 @@ export class AstraSimulator extends Simulator {
   /** The LDAP member of a bound group becomes a user at the first sign-in. Undefined when it is refused. */
   signIn(email: string, password?: string): User | undefined {
     if (!this.canSignIn(email, password)) return undefined;
-    return this.users.byEmail(email) ?? this.users.add({ email, authProvider: 'ldap' });
+    const user = this.users.byEmail(email) ?? this.users.add({ email, authProvider: 'ldap' });
+    this.users.recordActivity(user.id);
+    return user;
   }
 
   protected classify({ method, path }: HttpRequest): RequestKind {
@@ -143,6 +145,7 @@ export class AstraSimulator extends Simulator {
     const user = this.tokens.holderOf(bearer);
     if (!user) throw new Problem(4);
     if (!isActive(user)) throw new Problem(14);
+    this.users.recordActivity(user.id);
     // A role counts only once the invitation is accepted.
     return new Caller(user.id, user.state === 'pending' ? undefined : this.users.roleOf(user.id), this.#account);
   }

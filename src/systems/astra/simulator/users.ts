@@ -68,6 +68,11 @@ export class Users extends Collection<'user'> {
     return this.#change(this.existing(id), fields, by, cleared);
   }
 
+  /** Replies give it as the user's `lastActTimestamp`. */
+  recordActivity(id: string, time = this.account.now()): void {
+    this.account.lastActivity.set(id, time);
+  }
+
   acceptInvitation(id: string): User {
     const user = this.existing(id);
     const state = user.state === 'pending' ? 'active' : user.state;

@@ -11,6 +11,20 @@ const password = (name, cleartext, change = 'true') => ({
 });
 
 describe('users', () => {
+  it('records a sign-in and a request as activity, which is no write', async () => {
+    const { astra, get, person } = setUp();
+    const [viewer, member] = [person('viewer'), person('member')];
+    const before = await get(`users/${viewer.id}`);
+    expect(before.json.lastActTimestamp).toBe('');
+    const since = Date.now() - 1000;
+    await viewer.get('groups');
+    astra.credentials.setPassword(member.id, 'her own password');
+    astra.signIn('member@example.com', 'her own password');
+    const active = (await get('users')).json.items.filter((user) => Date.parse(user.lastActTimestamp) >= since);
+    expect(active.map(({ id }) => id)).toEqual([astra.operatorUserID, viewer.id, member.id]);
+    expect((await get(`users/${viewer.id}`)).headers.etag).toBe(before.headers.etag);
+  });
+
   it('replies as a real server does, which is no valid request', async () => {
     const { astra, post, put } = setUp();
     const { status, json, headers } = await post('users', { email, sendWelcomeEmail: 'true' });
@@ -231,7 +245,7 @@ it('serves a copy of another account to a caller who is not in it', async () => 
     ['users', 'roleBindings'].map(async (path) => (await live.get(path)).json.items),
   );
   astra.load({ users, roleBindings });
-  expect((await get('users')).json.items).toEqual(live.astra.users.list());
+  expect((await get('users')).json.items).toEqual(users);
   expect(astra.bindings.list()).toEqual(live.astra.bindings.list());
   await del(`roleBindings/${roleBindings[0].id}`);
   expect(astra.users.size).toBe(1);
