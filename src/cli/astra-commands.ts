@@ -38,7 +38,8 @@ export function addAstraCommands(program: Command): void {
   const planning = program
     .command('plan')
     .description('show what manifests would change in a live account')
-    .requiredOption('-f, --filename <path>', 'a file, a folder or -; may be repeated', repeated)
+    .option('-f, --filename <path>', 'a file, a folder or -; may be repeated', repeated)
+    .option('-k, --kustomize <dir>', 'a kustomization to render; may be repeated', repeated)
     .option('-n, --namespace <name>', 'for manifests that name none; default: default')
     .addOption(outputOption('text', 'markdown', 'json'))
     .option('--prune', 'also show what would go because no manifest names it')
@@ -52,7 +53,7 @@ export function addAstraCommands(program: Command): void {
       'after',
       example(
         'astra-operator plan -f identity/ --namespace identity --prune',
-        'kustomize build prod | astra-operator plan -f - -o markdown',
+        'astra-operator plan -k overlays/prod -o markdown',
         'astra-operator plan -f identity/ --validate-only',
       ),
     )

@@ -6,7 +6,8 @@ import * as z from 'zod';
 import type { Endpoint } from '../../remote/message.ts';
 import { UserError } from '../user-error.ts';
 import { displayName, readText } from './files.ts';
-import { problemsError, validate } from './validate.ts';
+import { InputError, type Mistake } from './mistakes.ts';
+import { validate } from './validate.ts';
 import { parseDocuments } from './yaml.ts';
 
 export interface TlsOptions {
@@ -127,9 +128,9 @@ async function fromToolkitConfig(path: string): Promise<Connection> {
   if (!document || others.length > 0) {
     throw new UserError(`${file}: must be one document with astra_project, uid and headers.Authorization`);
   }
-  const problems: string[] = [];
+  const problems: Mistake[] = [];
   const config = validate(document, toolkitConfig, problems);
-  if (!config) throw problemsError(problems);
+  if (!config) throw new InputError(problems);
   return {
     endpoint: { url: config.astra_project, ...(!config.verifySSL && { insecureSkipTLSVerify: true }) },
     accountID: config.uid,

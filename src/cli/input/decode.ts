@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { UserError } from '../user-error.ts';
+import { refusal } from './mistakes.ts';
 
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32';
 
@@ -26,13 +26,13 @@ function firstInvalidLine(bytes: Buffer): number {
 /** The text of a user's file, with `\n` line ends. A legacy code page is refused, since a guess could change a name. */
 export function decode(bytes: Buffer, file: string): string {
   const encoding = detectEncoding(bytes);
-  if (encoding === 'utf-32') throw new UserError(`${file}: is UTF-32 or not text. Save it as UTF-8.`);
+  if (encoding === 'utf-32') throw refusal(file, 'is UTF-32 or not text. Save it as UTF-8.');
   let text: string;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const place = encoding === 'utf-8' ? `${file}:${firstInvalidLine(bytes)}` : file;
-    throw new UserError(`${place}: is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);
+    throw refusal(place, `is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);
   }
   // Files joined with `cat` keep a mark at the start of each.
   return text.replace(/\r\n?/g, '\n').replace(/^\ufeff+/gm, '');

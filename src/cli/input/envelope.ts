@@ -22,12 +22,30 @@ const objectName = z
 const ignored = z.unknown().optional();
 const strings = z.record(z.string(), z.string()).optional();
 
+const WORD = '[A-Za-z0-9]([-\\w.]{0,61}[A-Za-z0-9])?';
+const WORD_RULE = 'at most 63 letters, digits, "-", "_" and ".", with a letter or digit at each end';
+const KEY = `^((?=[^/]{1,253}/)${DNS_LABEL}(\\.${DNS_LABEL})*/)?${WORD}$`;
+const KEY_RULE = `as a key, must be ${WORD_RULE}, after an optional prefix such as "example.com/"`;
+const MAX_ANNOTATION_KIB = 256;
+
+const labels = z.record(
+  z.string().regex(new RegExp(KEY), KEY_RULE),
+  z.string().regex(new RegExp(`^(${WORD})?$`), `must be ${WORD_RULE}. Other text belongs in an annotation`),
+);
+
+const annotations = z
+  .record(z.string().regex(new RegExp(KEY, 'i'), KEY_RULE), z.string())
+  .refine(
+    (all) => Buffer.byteLength(Object.entries(all).flat().join('')) <= MAX_ANNOTATION_KIB * 1024,
+    `must be at most ${MAX_ANNOTATION_KIB} KiB together`,
+  );
+
 /** What `kubectl get` adds is accepted and not used. */
 const metadata = z.strictObject({
   name: objectName,
   namespace: namespaceName.or(z.literal('')).optional(),
-  labels: strings,
-  annotations: strings,
+  labels: labels.optional(),
+  annotations: annotations.optional(),
   creationTimestamp: ignored,
   deletionGracePeriodSeconds: ignored,
   deletionTimestamp: ignored,

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
 import { plain } from '../output/text.ts';
-import { UserError } from '../user-error.ts';
 import { decode } from './decode.ts';
+import { InputError, refusal } from './mistakes.ts';
+import { chartRefusal, KUSTOMIZATION_FILES, onlyLists, RENDER_KUSTOMIZATION } from './unrendered.ts';
 
-const MAX_FILE_MIB = 64;
+export const MAX_FILE_MIB = 64;
 const STDIN = '-';
 const MANIFEST_FILE = /\.(ya?ml|json)$/i;
 
@@ -20,10 +21,13 @@ export interface InputFile {
 /** How messages name a path. */
 export const displayName = (path: string): string => (path === STDIN ? '<stdin>' : plain(path));
 
-function unreadable(path: string, error: unknown): UserError {
-  if (error instanceof UserError) return error;
+export const tooLarge = (name: string): InputError =>
+  refusal(name, `is larger than the limit of ${MAX_FILE_MIB} MiB. Split it.`);
+
+function unreadable(path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
   const { errno = 0, message, path: failed = path } = error as NodeJS.ErrnoException;
-  return new UserError(`${displayName(failed)}: ${getSystemErrorMap().get(errno)?.[1] ?? plain(message)}`);
+  return refusal(displayName(failed), getSystemErrorMap().get(errno)?.[1] ?? plain(message));
 }
 
 /** The decoded text of a file, or of standard input for `-`. */
@@ -35,9 +39,7 @@ export async function readText(path: string, stdin?: Readable): Promise<string> 
     const stream = path === STDIN ? (stdin ?? process.stdin) : createReadStream(path);
     for await (const chunk of stream as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_FILE_MIB * 2 ** 20) {
-        throw new UserError(`${displayName(path)}: is larger than the limit of ${MAX_FILE_MIB} MiB. Split it.`);
-      }
+      if (size > MAX_FILE_MIB * 2 ** 20) throw tooLarge(displayName(path));
       chunks.push(chunk);
     }
   } catch (error) {
@@ -65,14 +67,22 @@ async function isFirstVisit(path: string, seen: Set<string>): Promise<boolean> {
 async function listFolder(folder: string, seen: Set<string>): Promise<InputFile[]> {
   if (!(await isFirstVisit(folder, seen))) return [];
   const names = (await readdir(folder)).filter((name) => !name.startsWith('.') && name !== 'node_modules');
-  const files: InputFile[][] = [];
-  for (const name of names.sort()) {
+  const chart = chartRefusal(folder, names);
+  if (chart) throw chart;
+  const files = new Map<string, InputFile[]>();
+  for (const name of names.sort().filter((it) => !KUSTOMIZATION_FILES.includes(it))) {
     const path = join(folder, name);
     const isManifest = MANIFEST_FILE.test(name);
     // A broken link matters only where a manifest would be missed.
     const entry = isManifest ? await stat(path) : await stat(path).catch(() => undefined);
-    if (entry?.isDirectory()) files.push(await listFolder(path, seen));
-    else if (isManifest && entry?.isFile() && (await isFirstVisit(path, seen))) files.push([{ path, found: true }]);
+    if (entry?.isDirectory()) files.set(name, await listFolder(path, seen));
+    else if (isManifest && entry?.isFile())
+      files.set(name, (await isFirstVisit(path, seen)) ? [{ path, found: true }] : []);
   }
-  return files.flat();
+  const entries = [...files].flatMap(([name, found]) => (found.length > 0 || MANIFEST_FILE.test(name) ? name : []));
+  for (const path of names.filter((it) => KUSTOMIZATION_FILES.includes(it)).map((it) => join(folder, it))) {
+    if (!onlyLists(await readText(path), displayName(path), entries))
+      throw refusal(displayName(folder), RENDER_KUSTOMIZATION);
+  }
+  return [...files.values()].flat();
 }

@@ -1,12 +1,17 @@
 import type { Readable } from 'node:stream';
 import type * as z from 'zod';
 import { apiVersionOf, keyOf, type Manifest, type ResourceType } from '../../kube/cluster.ts';
-import { UserError } from '../user-error.ts';
+import { plain } from '../output/text.ts';
 import { blankLimits } from './blank-limits.ts';
+import { isMapping } from './builder.ts';
 import { envelope, secretEnvelope, type WrittenMetadata } from './envelope.ts';
-import { displayName, type InputFile, listFiles, readText } from './files.ts';
-import { problemAt, problemsError, suggestion, validate } from './validate.ts';
-import { type Document, isMapping, parseDocuments } from './yaml.ts';
+import { displayName, listFiles, readText } from './files.ts';
+import { shortened } from './locator.ts';
+import { InputError, type Mistake } from './mistakes.ts';
+import { renderingName, renderKustomization } from './render.ts';
+import { RENDER_KUSTOMIZATION } from './unrendered.ts';
+import { suggestion, validate } from './validate.ts';
+import { type Document, eachDocument, type ParsedDocument, problemAt } from './yaml.ts';
 
 export interface ManifestKind {
   type: ResourceType;
@@ -33,11 +38,13 @@ export interface Input {
 export interface ReadOptions {
   /** For resources that name none; `default` when unset. */
   namespace?: string;
+  /** Folders to render with kustomize, and to read after the paths. */
+  kustomize?: string[];
   stdin?: Readable;
   onFile?: (name: string) => void;
 }
 
-/** The resources of `kinds` in files, folders and `-`. Throws one UserError that lists every mistake. */
+/** The resources of `kinds` in files, folders and `-`. Throws one InputError that lists every mistake. */
 export async function readManifests(
   paths: string[],
   kinds: readonly ManifestKind[],
@@ -50,31 +57,34 @@ export async function readManifests(
 export async function readInput(
   paths: string[],
   kinds: readonly ManifestKind[],
-  { namespace = 'default', stdin, onFile }: ReadOptions = {},
+  { namespace = 'default', kustomize = [], stdin, onFile }: ReadOptions = {},
 ): Promise<Input> {
   const collector = new Collector(kinds, namespace);
   const seen = new Set<string>();
   const note = (error: unknown): [] => {
-    if (!(error instanceof UserError)) throw error;
-    collector.problems.push(error.message);
+    if (!(error instanceof InputError)) throw error;
+    for (const mistake of error.mistakes) collector.problems.push(mistake);
     return [];
   };
-  const read = async ({ path, found }: InputFile) => {
-    const file = displayName(path);
+  const read = async (file: string, load: () => Promise<string>, mayBeUnrelated: boolean) => {
     onFile?.(file);
-    collector.addFile(file, parseDocuments(await readText(path, stdin), file), found);
+    for (const document of eachDocument(await load(), file)) collector.addDocument(document, mayBeUnrelated);
   };
-  for (const path of paths) {
-    for (const file of await listFiles(path, seen).catch(note)) await read(file).catch(note);
+  for (const given of paths) {
+    for (const { path, found } of await listFiles(given, seen).catch(note)) {
+      await read(displayName(path), () => readText(path, stdin), found).catch(note);
+    }
   }
-  if (collector.problems.length > 0) throw problemsError(collector.problems);
+  for (const folder of kustomize)
+    await read(renderingName(folder), () => renderKustomization(folder), false).catch(note);
+  if (collector.problems.length > 0) throw new InputError(collector.problems);
   return collector.input;
 }
 
 /** Sorts documents into resources, Secrets, ConfigMaps, other kinds and mistakes. */
 class Collector {
   readonly input: Input = { manifests: [], secrets: [], configMaps: [], skipped: 0 };
-  readonly problems: string[] = [];
+  readonly problems: Mistake[] = [];
   private readonly sources = new Map<string, string>();
   private readonly kinds: Map<string, { type: ResourceType; schema: ReturnType<typeof envelope> }>;
 
@@ -85,12 +95,29 @@ class Collector {
     this.kinds = new Map(kinds.map(({ type, spec }) => [type.kind, { type, schema: envelope(spec) }]));
   }
 
-  addFile(file: string, documents: Document[], mayBeUnrelated: boolean): void {
-    const earlier = this.problems.length;
-    for (const document of documents) this.add(document, mayBeUnrelated);
-    const lineOf = (problem: string) => Number.parseInt(problem.slice(`${file}:`.length), 10);
+  addDocument(document: ParsedDocument, mayBeUnrelated: boolean): void {
+    const [earlier, resources] = [this.problems.length, this.input.manifests.length];
+    this.add(document, mayBeUnrelated);
+    // How another tool's document is read is not ours to judge.
+    if (this.problems.length === earlier && this.input.manifests.length === resources) return;
+    for (const { path, message } of document.doubts) {
+      const { items } = isMapping(document.value) ? document.value : {};
+      const within: unknown = path[0] === 'items' && Array.isArray(items) ? items[Number(path[1])] : document.value;
+      this.problems.push({ ...problemAt(document, path, message), ...this.identify(within) });
+    }
+    const lineOf = ({ source }: Mistake) => Number(source.slice(source.lastIndexOf(':') + 1));
     for (const problem of this.problems.splice(earlier).sort((a, b) => lineOf(a) - lineOf(b)))
       this.problems.push(problem);
+  }
+
+  /** The kind and the name as they are written, valid or not. */
+  private identify(value: unknown): Pick<Mistake, 'kind' | 'resource'> {
+    const { kind, metadata } = isMapping(value) ? value : {};
+    const { name, namespace } = isMapping(metadata) ? metadata : {};
+    if (typeof kind !== 'string' || typeof name !== 'string') return {};
+    const written = { name, namespace: typeof namespace === 'string' ? namespace : undefined };
+    const resource = keyOf(this.metadataOf(written, this.kinds.get(kind)?.type.namespaced ?? true));
+    return { kind: plain(shortened(kind)), resource: plain(shortened(resource)) };
   }
 
   private add(document: Document, mayBeUnrelated: boolean): void {
@@ -99,7 +126,9 @@ class Collector {
     if (typeof kind === 'string' && kind.endsWith('List') && (kind === 'List' || Array.isArray(items))) {
       this.addItems(document, fields);
     } else if (typeof apiVersion === 'string' && typeof kind === 'string') {
+      const earlier = this.problems.length;
       this.addResource(document, apiVersion, kind);
+      for (const problem of this.problems.slice(earlier)) Object.assign(problem, this.identify(fields));
     } else if (mayBeUnrelated && !this.resemblesResource(document.value)) {
       this.input.skipped++;
     } else if (isMapping(document.value)) {
@@ -151,6 +180,8 @@ class Collector {
     if (siblings.length > 0) {
       const hint = suggestion(kind, siblings) || `; its kinds are ${siblings.join(', ')}`;
       this.report(document, 'kind', `unknown in ${group}${hint}`);
+    } else if (group === 'kustomize.config.k8s.io') {
+      this.problems.push(problemAt(document, [], RENDER_KUSTOMIZATION));
     } else if (apiVersion === 'v1' && kind === 'Secret') {
       this.addSecret(document.value);
     } else if (apiVersion === 'v1' && kind === 'ConfigMap') {
@@ -188,6 +219,6 @@ class Collector {
   }
 
   private report(document: Document, field: string, message: string): void {
-    this.problems.push(problemAt(document, [field], message));
+    this.problems.push({ ...problemAt(document, [field], message), ...this.identify(document.value) });
   }
 }

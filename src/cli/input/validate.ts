@@ -1,11 +1,13 @@
 import { distance } from 'fastest-levenshtein';
 import * as z from 'zod';
-import { plain } from '../output/text.ts';
-import { UserError } from '../user-error.ts';
-import type { FieldPath } from './locator.ts';
-import type { Document } from './yaml.ts';
+import { time } from '../../schema/fields.ts';
+import { type FieldPath, shortened } from './locator.ts';
+import type { Mistake } from './mistakes.ts';
+import { timeMistake } from './times.ts';
+import { type Document, problemAt } from './yaml.ts';
 
-const LONGEST_QUOTED = 80;
+/** Every time field gives this one message, whatever is wrong with the time. */
+const NOT_A_TIME = time.safeParse('').error?.issues[0]?.message;
 const TYPE_NAMES: Record<string, string> = {
   string: 'text',
   number: 'a number',
@@ -15,22 +17,6 @@ const TYPE_NAMES: Record<string, string> = {
   object: 'a mapping',
   record: 'a mapping',
 };
-
-const shortened = (text: string): string => (text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}…` : text);
-
-function fieldName(path: FieldPath): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${shortened(String(step))}`));
-  return steps.join('').replace(/^\./, '');
-}
-
-/** `file:line: field: message`. */
-export const problemAt = (document: Document, path: FieldPath, message: string): string =>
-  `${document.placeOf(path)}: ${plain(path.length > 0 ? `${fieldName(path)}: ${message}` : message)}`;
-
-export function problemsError(problems: string[]): UserError {
-  const count = problems.length.toLocaleString('en-US');
-  return new UserError((problems.length > 1 ? [`${count} problems:`, ...problems] : problems).join('\n'));
-}
 
 /** `; did you mean "email"?` when one of `known` is close to `word`, and otherwise nothing. */
 export function suggestion(word: string, known: readonly string[]): string {
@@ -71,12 +57,14 @@ function fieldsAt(schema: z.core.$ZodType | undefined, path: FieldPath): string[
 }
 
 /** The document's value as `schema` parses it, or undefined with each mistake added to `problems`. */
-export function validate<T>(document: Document, schema: z.ZodType<T>, problems: string[]): T | undefined {
-  const result = schema.safeParse(document.value, { error: wording });
+export function validate<T>(document: Document, schema: z.ZodType<T>, problems: Mistake[]): T | undefined {
+  const result = schema.safeParse(document.value, { error: wording, reportInput: true });
   for (const issue of result.error?.issues ?? []) {
     if (issue.code !== 'unrecognized_keys') {
       const { message } = issue.code === 'invalid_key' ? (issue.issues[0] ?? issue) : issue;
-      problems.push(problemAt(document, issue.path, message));
+      problems.push(
+        problemAt(document, issue.path, message === NOT_A_TIME ? timeMistake(String(issue.input)) : message),
+      );
       continue;
     }
     const known = fieldsAt(schema, issue.path);

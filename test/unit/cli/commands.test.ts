@@ -57,6 +57,7 @@ test.each([
     2,
     '+ create user ada@example.com (default/ada)\n    authProvider: local\n    firstName: Ada',
   ],
+  [{ email: 'ada@example.com;' }, 2, 'DoubtfulEmail: "ada@example.com;" does not look like an email address.'],
   [{ email: 'operator@example.com' }, 1, '<stdin>:1: AstraUser default/ada: AlreadyExists: '],
 ])('plan of %j exits with %d', async (spec, status, text) => {
   const result = await cli(['plan', '-f', '-'], (await live()).env, manifest('AstraUser', 'ada', spec));
@@ -81,6 +82,57 @@ test.each([
 ])('a mistake is one line with no stack: %#', async (input, message) => {
   const { status, stderr } = await cli(['plan', '--validate-only', '-f', '-'], {}, input);
   expect([status, stderr.trimEnd().split('\n')]).toEqual([1, [expect.stringContaining(message)]]);
+});
+
+test('mistakes come out in the format that was asked for', async () => {
+  const input = manifest('AstraUser', 'a', { email: 'a@b', frstName: 'A' });
+  const [json, markdown] = await Promise.all(
+    ['json', 'markdown'].map((to) => cli(['plan', '-f', '-', '-o', to], {}, input)),
+  );
+  const message = 'spec.frstName: unknown field; did you mean "firstName"?';
+  expect([json.status, markdown.status]).toEqual([1, 1]);
+  expect(JSON.parse(json.stdout).problems).toEqual([
+    { kind: 'AstraUser', resource: 'default/a', source: '<stdin>:1', reason: 'Invalid', message },
+  ]);
+  expect(markdown.stdout).toContain('**Nothing was planned: the manifests have 1 mistake.**');
+  expect(markdown.stdout).toContain(message);
+});
+
+test('--validate-only reads the manifests together, and fails only for what no other folder can put right', async () => {
+  const check = async (...manifests) => {
+    const { status, stdout } = await cli(
+      ['plan', '--validate-only', '-n', 'default', '-o', 'json', '-f', '-'],
+      {},
+      manifests.join(''),
+    );
+    const { problems, warnings } = JSON.parse(stdout);
+    return [status, ...[problems, warnings].map((all) => all.map(({ resource, reason }) => `${resource} ${reason}`))];
+  };
+  const people = [
+    manifest('AstraUser', 'a', { email: "o'neil+x@example.com" }),
+    manifest('AstraUser', 'seen', { email: "o'neil+x@example.com", managementPolicy: 'Observe' }),
+    manifest('AstraUser', 'odd', { email: 'odd@example,com' }),
+    manifest('AstraGroup', 'ops', { authID: 'CN=Ops\\, EU, DC=example' }),
+    manifest('AstraGroup', 'sres', { authID: 'SREs' }),
+    manifest('AstraRoleBinding', 'lost', { userRef: { name: 'nobody' }, role: 'viewer' }),
+    manifest('AstraRoleBinding', 'high', { userRef: { name: 'a' }, role: 'owner' }),
+  ];
+  const warnings = ['default/odd DoubtfulEmail', 'default/sres DoubtfulDN', 'default/lost UndeclaredReference'];
+  expect(await check(...people)).toEqual([0, [], warnings]);
+
+  const account = manifest('AstraAccount', 'default', {
+    url: 'https://astra.example.com',
+    accountID: '00000000-0000-4000-8000-000000000000',
+    ownerID: 'prod',
+    tokenSecretRef: { namespace: 'a', name: 'a' },
+    tenants: [{ namespaces: ['def*'], maxRole: 'member' }],
+  });
+  const twice = manifest('AstraUser', 'b', { email: "O'Neil+x@example.com" });
+  expect(await check(...people, twice, account)).toEqual([
+    1,
+    ['default/high NotPermitted', 'default/b Conflict'],
+    warnings,
+  ]);
 });
 
 test("connects over TLS by actoolkit's config.yaml, once the CA is given", async () => {

@@ -4,6 +4,8 @@ import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { readInput, readManifests } from '../../../src/cli/input/manifests.ts';
+import { parseDocuments } from '../../../src/cli/input/yaml.ts';
+import { time } from '../../../src/schema/fields.ts';
 import { UserError } from '../../../src/cli/user-error.ts';
 import { scratch } from './scratch.ts';
 
@@ -66,6 +68,21 @@ describe('forms of input', () => {
   test('reads YAML as kubectl does', async () => {
     const [{ manifest }] = await read(person('a', '  <<: {enabled: no}\n  role:\n  places: [{cluster: 2027-01-31}]'));
     expect(manifest.spec).toEqual({ email: 'zoë@example.com', enabled: false, places: [{ cluster: '2027-01-31' }] });
+  });
+
+  test.each([
+    ['a "]" level with its key', '  places: [\n    {cluster: a b},\n  ]'],
+    ['items at the margin', '  places: [ # ]\n{cluster: a\nb}\n]'],
+    ['a quoted value at the margin', '  places:\n  - cluster: "a\nb"'],
+    ['a merge below a field that it agrees with', '  places:\n  - cluster: a b\n    <<: {cluster: a b}'],
+    ['a field below a merge', '  places:\n  - <<: {cluster: x}\n    cluster: a b'],
+  ])('reads %s', async (_, rest) => {
+    expect((await read(person('a', rest)))[0].manifest.spec.places).toEqual([{ cluster: 'a b' }]);
+  });
+
+  test("leaves another tool's merges and numbers to that tool", async () => {
+    const other = 'apiVersion: a/v1\nkind: Other\nid: 12345678901234567890\n<<: {id: 1}\n---\n';
+    expect(names(await read(other + person('a')))).toEqual(['a']);
   });
 
   test('refuses a limit that was left with no value, since unset it limits nothing', async () => {
@@ -132,6 +149,17 @@ describe('mistakes', () => {
       ':11: metadata.name: Person default/a is already declared at <stdin>:1',
     ],
     [`kind: List\nitems:\n- ${JSON.stringify(object('a'))}\n- ${JSON.stringify(object('B'))}`, ':4: metadata.name:'],
+    [person('a', '  role: viewer\n  <<: {role: member}'), ':7: spec.role: is ambiguous: kubectl takes the value'],
+    [person('a', '  <<: {role: viewer}\n  <<: {role: member}'), 'spec.role: is ambiguous'],
+    [person('a', '  places: [{cluster:}]'), 'cluster: kubectl takes the colon for a part of this name'],
+    [`${person('a')}...\n${person('b')}`, ':8: follows a "..." line'],
+    [`${person('a')}--- ${JSON.stringify(object('b'))}`, ':7: has text after "---"'],
+    [person('a', '  # a note\u2028  role: member'), ':7: has an unseen character'],
+    [person('a\n  labels: {team: Payments EU}'), ':5: metadata.labels.team: must be at most 63 letters'],
+    [person(`a\n  labels: {team: ${'x'.repeat(64)}}`), 'metadata.labels.team: must be at most 63'],
+    [person('a\n  labels: {Example.com/a: b}'), 'metadata.labels.Example.com/a: as a key'],
+    [person('a\n  annotations: {a b: c}'), 'metadata.annotations.a b: as a key'],
+    [person(`a\n  annotations: {a: ${'x'.repeat(2 ** 18)}}`), 'must be at most 256 KiB together'],
     ['kind: List\nitem: []', ':1: items: is required'],
     [`\`\`\`yaml\n${person('a')}\`\`\``, ':1: has a Markdown fence'],
     [person('a', '  role:\u00a0member'), ':7: has a no-break space'],
@@ -166,8 +194,61 @@ describe('mistakes', () => {
     expect(message.match(/(?<=^<stdin>:)\d+/gm)).toEqual(['7', '10', '11']);
   });
 
+  test.each([
+    [person('b', '  role: x'), /:14: spec.role: .* \(Person default\/b\)$/],
+    [person('b', '  role: [x'), /is not valid YAML.* \(Person b\)$/],
+    [JSON.stringify({ kind: 'List', items: [object('b'), object('C')] }), /\(Person default\/C\)$/],
+  ])('%#: one from a pipe names its resource', async (content, message) => {
+    expect(await refusal(read(`${person('a')}---\n${content}`))).toMatch(message);
+  });
+
+  test.each([
+    ['2027-01-31 00:00:00Z', 'needs a "T" between the day and the time: write 2027-01-31T00:00:00Z'],
+    ['2027-01-31T00:00:00+0100', 'needs its zone as +01:00: write 2027-01-31T00:00:00+01:00'],
+    ['2027-01-31T09:30:00', 'lacks a zone: for UTC, write 2027-01-31T09:30:00Z'],
+    ['2027-01-31', 'lacks a time of day and a zone: for UTC, write 2027-01-31T00:00:00Z'],
+    ['2027-02-30T00:00:00Z', 'names a day or a time of day that does not exist'],
+    ['01/02/2027', 'is not a time in the form 2027-01-31T00:00:00Z'],
+  ])('says what is wrong with the time %s', async (text, message) => {
+    const timed = [{ type, spec: spec.extend({ at: time.optional() }) }];
+    expect(await refusal(readManifests(['-'], timed, piped(person('a', `  at: ${text}`))))).toContain(`at: ${message}`);
+  });
+
+  test.each(['9007199254740993', '0.12345678901234567891', '0xFFFFFFFFFFFFFFFF', '1e-999'])(
+    'never rounds %s',
+    async (n) => {
+      const open = [{ type, spec: z.unknown() }];
+      const json = JSON.stringify(object('a')).replace('"email":"a"', `"size": ${n}`);
+      for (const content of [person('a', `  size: ${n}`), json]) {
+        expect(await refusal(readManifests(['-'], open, piped(content)))).toContain('spec.size: has more digits');
+      }
+      expect(() => parseDocuments(`size: ${n}`, 'policy.yaml')).toThrow('policy.yaml:1: size: has more digits');
+    },
+  );
+
   test('a syntax error quotes none of the file', async () => {
     expect(await refusal(read('password: hunter2\n  x: [\n'))).not.toContain('hunter2');
+  });
+});
+
+describe('folders that must be rendered', () => {
+  test.each([
+    [{ 'kustomization.yaml': 'namespace: team\nresources: [a.yaml]' }, 'use plan -k'],
+    [{ 'kustomization.yaml': 'resources: [a.yaml, ../base]' }, 'use plan -k'],
+    [{ 'kustomization.yaml': 'resources: [a.yaml]', 'unlisted.yaml': person('b') }, 'use plan -k'],
+    [{ 'prod/Kustomization': 'resources: [../a.yaml]' }, 'prod: is a kustomization'],
+    [{ 'Chart.yaml': 'name: x', 'templates/b.yaml': person('b') }, 'is a Helm chart. Render it first'],
+  ])('%#: are refused', async (files, message) => {
+    expect(await refusal(readManifests([scratch({ 'a.yaml': person('a'), ...files })], kinds))).toContain(message);
+  });
+
+  test('a kustomization that only lists its files renders to those files', async () => {
+    const folder = scratch({
+      'kustomization.yaml': 'resources: [./a.yaml, b/]',
+      'a.yaml': person('a'),
+      'b/b.yaml': person('b'),
+    });
+    expect(names(await readManifests([folder], kinds))).toEqual(['a', 'b']);
   });
 });
 
@@ -178,6 +259,12 @@ describe('limits', () => {
     ['nesting', '['.repeat(100_000), 'nests deeper than the limit of 64 levels'],
     ['an alias bomb', `a0: &a0 lol\n${laughs}`, 'aliases expand past the limits'],
     ['an alias of itself', 'a: &a [*a]', 'aliases expand past the limits'],
+    [
+      'nesting by aliases',
+      Array.from({ length: 70 }, (_, n) => `a${n}: &a${n} [${n ? `*a${n - 1}` : ''}]`).join('\n'),
+      'aliases expand',
+    ],
+    ['a crowd of nested lists', `${'- '.repeat(50)}1\n`.repeat(60_000), 'more than the limit of 3,000,000'],
     ['a crowd of tiny values', `[${'1,'.repeat(3_000_001)}]`, 'more than the limit of 3,000,000'],
   ])('refuses %s', async (_, content, message) => {
     expect(await refusal(read(content))).toContain(message);

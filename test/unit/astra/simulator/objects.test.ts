@@ -245,7 +245,9 @@ it('serves a copy of another account to a caller who is not in it', async () => 
     ['users', 'roleBindings'].map(async (path) => (await live.get(path)).json.items),
   );
   astra.load({ users, roleBindings });
-  expect((await get('users')).json.items).toEqual(users);
+  expect((await get('users')).json.items).toEqual(
+    live.astra.users.list().map((user, index) => ({ ...user, lastActTimestamp: users[index].lastActTimestamp })),
+  );
   expect(astra.bindings.list()).toEqual(live.astra.bindings.list());
   await del(`roleBindings/${roleBindings[0].id}`);
   expect(astra.users.size).toBe(1);
