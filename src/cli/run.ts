@@ -33,7 +33,7 @@ const SHUTDOWN_MS = 20_000;
 
 export async function run(options: RunOptions): Promise<never> {
   const stopping = stopSignal();
-  const config = readKubeConfig(options.kubeconfig);
+  const config = await readKubeConfig(options.kubeconfig);
   const log = openLog(options.logLevel);
   const election = options.leaderElect && standForElection(config, options, log);
   const isLeading = () => election?.isLeading ?? true;
@@ -75,9 +75,9 @@ async function lead(operator: Operator, log: Logger, election?: Election): Promi
   log.info('Read all resources');
 }
 
-function readKubeConfig(path?: string): KubeConfig {
+async function readKubeConfig(path?: string): Promise<KubeConfig> {
   try {
-    return loadKubeConfig(path);
+    return await loadKubeConfig(path);
   } catch (error) {
     throw error instanceof Error ? new UserError(error.message) : error;
   }

@@ -1,84 +1,145 @@
 import { readFileSync } from 'node:fs';
+import type { RequestOptions } from 'node:https';
 import { dirname, resolve } from 'node:path';
+// The package's index would bring in every generated API class.
+import { KubeConfig as Loader } from '@kubernetes/client-node/dist/config.js';
+import type { Cluster, User } from '@kubernetes/client-node/dist/config_types.js';
 import { load, YAMLException } from 'js-yaml';
 import * as z from 'zod';
+import { parseProxy } from '../remote/proxy-settings.ts';
+import type { KubeConfig } from './config.ts';
+import { type Credentials, type CredentialSource, fromFiles } from './credentials.ts';
+import { execPlugin, withPlugin } from './exec-plugin.ts';
 
-const text = z.string().nullish();
-const listOf = <T extends z.ZodType>(item: T) => z.array(item).nullish();
+const PLUGIN_EXTENSION = 'client.authentication.k8s.io/exec';
 
-/** Paths in a kubeconfig are relative to its own folder. */
-function schemaIn(folder: string) {
-  const path = text.transform((value) => value && resolve(folder, value));
-  const cluster = z.object({
-    server: z.string(),
-    'certificate-authority': path,
-    'certificate-authority-data': text,
-    'insecure-skip-tls-verify': z.boolean().nullish(),
-    'tls-server-name': text,
-    'proxy-url': text,
-  });
-  const exec = z.object({
-    apiVersion: text,
-    command: z.string().transform((command) => (command.includes('/') ? resolve(folder, command) : command)),
-    args: listOf(z.string()),
-    env: listOf(z.object({ name: z.string(), value: z.string() })),
-  });
-  const user = z.object({
-    token: text,
-    tokenFile: path,
-    'client-certificate': path,
-    'client-certificate-data': text,
-    'client-key': path,
-    'client-key-data': text,
-    exec: exec.nullish(),
-    as: text,
-    'as-groups': listOf(z.string()),
-    'auth-provider': z.unknown().optional(),
-    username: text,
-  });
-  const context = z.object({ cluster: z.string(), user: text, namespace: text });
-  return z.object({
-    'current-context': text,
-    clusters: listOf(z.object({ name: z.string(), cluster })),
-    users: listOf(z.object({ name: z.string(), user: user.nullish() })),
-    contexts: listOf(z.object({ name: z.string(), context })),
-  });
-}
+const namedList = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.array(z.object({ name: z.string(), ...shape })).nullish();
 
-function parseYaml(source: string): unknown {
+/** What kubectl reads and the library drops, or does not check. */
+const extras = z.object({
+  clusters: namedList({ cluster: z.object({ extensions: namedList({ extension: z.unknown() }) }) }),
+  users: namedList({
+    user: z
+      .object({
+        tokenFile: z.string().nullish(),
+        'as-groups': z.array(z.string()).nullish(),
+        exec: execPlugin.nullish(),
+      })
+      .nullish(),
+  }),
+});
+
+function readOne(path: string) {
+  const loader = new Loader();
   try {
-    return source.trim() ? load(source) : {};
+    const text = readFileSync(path, 'utf8');
+    const document = text.trim() && load(text);
+    if (document) loader.loadFromFile(resolve(path));
+    return { loader, folder: dirname(path), ...extras.parse(document || {}) };
   } catch (error) {
+    if (error instanceof z.ZodError) {
+      throw new Error(error.issues.map((issue) => `${issue.path.join('.') || 'top'}: ${issue.message}`).join('; '));
+    }
+    if (!(error instanceof YAMLException)) throw error;
     // The parser's own message quotes the lines around the fault, which may hold a token.
-    const line = error instanceof YAMLException && error.mark ? ` near line ${error.mark.line + 1}` : '';
-    throw new Error(`it is not valid YAML${line}`);
+    throw new Error(`it is not valid YAML${error.mark ? ` near line ${error.mark.line + 1}` : ''}`);
   }
 }
 
-function readOne(path: string) {
-  const parsed = schemaIn(dirname(path)).safeParse(parseYaml(readFileSync(path, 'utf8')) ?? {});
-  if (parsed.success) return parsed.data;
-  throw new Error(parsed.error.issues.map((issue) => `${issue.path.join('.') || 'top'}: ${issue.message}`).join('; '));
+type File = ReturnType<typeof readOne>;
+
+/** As with kubectl, the first file to give a name wins. The library's own merge refuses a name that comes twice. */
+function first<T>(files: File[], what: string, name: string, find: (loader: Loader) => T | null): [T, File] {
+  for (const file of files) {
+    const entry = find(file.loader);
+    if (entry) return [entry, file];
+  }
+  throw new Error(`it has no ${what} named "${name}"`);
 }
 
-function named<T extends { name: string }>(lists: (T[] | null | undefined)[], what: string, name: string): T {
-  const entry = lists.flatMap((list) => list ?? []).find((candidate) => candidate.name === name);
-  if (!entry) throw new Error(`it has no ${what} named "${name}"`);
-  return entry;
+function clusterIn(files: File[], name: string) {
+  const [cluster, { clusters }] = first(files, 'cluster', name, (loader) => loader.getCluster(name));
+  const extensions = clusters?.find((it) => it.name === name)?.cluster.extensions;
+  return { ...cluster, pluginConfig: extensions?.find((it) => it.name === PLUGIN_EXTENSION)?.extension };
 }
 
-/** The current context of these kubeconfig files. As with kubectl, the first file to give a name wins. */
-export function readCurrentContext(paths: string[]) {
-  const files = paths.map(readOne);
-  const current = files.map((file) => file['current-context']).find(Boolean);
-  if (!current) throw new Error('it has no current-context; choose one with `kubectl config use-context`');
-  const contexts = files.map((file) => file.contexts);
-  const clusters = files.map((file) => file.clusters);
-  const users = files.map((file) => file.users);
-  const { context } = named(contexts, 'context', current);
+/** Paths are relative to the folder of the file that gives them. */
+function userIn(files: File[], name: string) {
+  const [user, { users, folder }] = first(files, 'user', name, (loader) => loader.getUser(name));
+  const { tokenFile, exec, 'as-groups': groups } = users?.find((it) => it.name === name)?.user ?? {};
   return {
-    namespace: context.namespace,
-    cluster: named(clusters, 'cluster', context.cluster).cluster,
-    user: context.user ? named(users, 'user', context.user).user : undefined,
+    ...user,
+    // `withPlugin` runs it: the library leaves a plugin's input open, and tells it nothing of the cluster.
+    exec: undefined,
+    plugin: exec && { ...exec, command: exec.command.includes('/') ? resolve(folder, exec.command) : exec.command },
+    tokenFile: tokenFile && resolve(folder, tokenFile),
+    groups,
+  };
+}
+
+type FullCluster = ReturnType<typeof clusterIn>;
+type FullUser = User & Partial<ReturnType<typeof userIn>>;
+
+/** Reads the files and asks the `auth-provider`, if there is one. */
+async function readCredentials({ name, caData, caFile }: Cluster, user: FullUser): Promise<Credentials> {
+  const loader = new Loader();
+  // The library also builds an agent, which is never used, and refuses to do so for `kubectl proxy`'s plain HTTP.
+  loader.loadFromClusterAndUser({ name, caData, caFile, server: 'https://unused.invalid', skipTLSVerify: false }, user);
+  const options: RequestOptions & { headers: Record<string, string> } = { headers: {} };
+  await loader.applyToHTTPSOptions(options).catch((error: unknown) => {
+    // A syntax error quotes the text, which may be a token.
+    throw error instanceof SyntaxError ? new Error('the token of its auth-provider cannot be read') : error;
+  });
+  const token = user.tokenFile
+    ? readFileSync(user.tokenFile, 'utf8')
+    : options.headers.Authorization?.replace('Bearer ', '');
+  if (user.authProvider && !token)
+    throw new Error('its auth-provider gave no token; sign in again, or use an exec plugin');
+  const [ca, cert, key] = [options.ca, options.cert, options.key].map((pem) =>
+    Buffer.isBuffer(pem) ? pem.toString() : undefined,
+  );
+  return { token: token?.trim(), ca, cert, key };
+}
+
+async function credentialsOf(cluster: FullCluster, user: FullUser): Promise<CredentialSource> {
+  const files = fromFiles(() => readCredentials(cluster, user));
+  const { token, cert, key, ca } = await files.current();
+  // As with kubectl, any other credential keeps the plugin from running.
+  if (!user.plugin || token || user.username || (cert && key)) return files;
+  return withPlugin(files, user.plugin, {
+    server: cluster.server,
+    'tls-server-name': cluster.tlsServerName,
+    'insecure-skip-tls-verify': cluster.skipTLSVerify || undefined,
+    'certificate-authority-data': ca && Buffer.from(ca).toString('base64'),
+    'proxy-url': cluster.proxyUrl,
+    config: cluster.pluginConfig,
+  });
+}
+
+const headersOf = ({ impersonateUser, groups, username, password = '' }: FullUser): KubeConfig['headers'] => ({
+  ...(impersonateUser && { 'impersonate-user': impersonateUser, 'impersonate-group': groups ?? [] }),
+  ...(username && { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` }),
+});
+
+/** The current context of these kubeconfig files. */
+export async function fromKubeconfig(paths: string[]): Promise<KubeConfig> {
+  const files = paths.map(readOne);
+  const current = files.map(({ loader }) => loader.getCurrentContext()).find(Boolean);
+  if (!current) throw new Error('it has no current-context; choose one with `kubectl config use-context`');
+  const [context] = first(files, 'context', current, (loader) => loader.getContextObject(current));
+  const cluster = clusterIn(files, context.cluster);
+  const user = context.user ? userIn(files, context.user) : { name: 'anonymous' };
+  const { server, proxyUrl, tlsServerName, skipTLSVerify } = cluster;
+  if (!/^https?:\/\//.test(server) || !URL.canParse(server)) throw new Error('its server is not an http(s) URL');
+  if (proxyUrl) parseProxy('its proxy-url', proxyUrl);
+  return {
+    server,
+    namespace: context.namespace || 'default',
+    credentials: await credentialsOf(cluster, user),
+    insecureSkipTLSVerify: skipTLSVerify,
+    tlsServerName: tlsServerName || undefined,
+    proxyUrl: proxyUrl || undefined,
+    headers: headersOf(user),
   };
 }

@@ -24,8 +24,6 @@ const WRITE_COUNTER =
 
 /** A real API server on loopback, with no kubelet, so no pod runs. */
 export class ControlPlane {
-  /** An administrator's client. */
-  readonly cluster: ApiServer;
   private readonly proxies: FaultProxy[] = [];
 
   constructor(
@@ -34,9 +32,9 @@ export class ControlPlane {
     /** A temporary folder, removed by `stop`. */
     readonly folder: string,
     private readonly backend: Backend,
-  ) {
-    this.cluster = new ApiServer(loadKubeConfig(kubeconfig));
-  }
+    /** An administrator's client. */
+    readonly cluster: ApiServer,
+  ) {}
 
   /** Resolves with stdout, or rejects with an error whose message holds stderr. */
   kubectl(args: string[], stdin?: string) {
@@ -80,7 +78,7 @@ export class ControlPlane {
   /** The path of a kubeconfig that signs in as an existing ServiceAccount. */
   async kubeconfigFor(namespace: string, serviceAccount: string) {
     const token = (await this.kubectl(['create', 'token', '-n', namespace, serviceAccount])).trim();
-    const { server, credentials } = loadKubeConfig(this.kubeconfig);
+    const { server, credentials } = await loadKubeConfig(this.kubeconfig);
     const { ca = '' } = await credentials.current();
     return writeKubeconfig(this.newPath(), { server, 'certificate-authority-data': base64(ca) }, { token });
   }
@@ -115,7 +113,8 @@ async function launch(triesLeft = 3): Promise<[ControlPlane, Backend]> {
   const kubeconfig = join(folder, 'kubeconfig');
   try {
     const backend = await start(folder, kubeconfig);
-    return [new ControlPlane(kubeconfig, folder, backend), backend];
+    const cluster = new ApiServer(await loadKubeConfig(kubeconfig));
+    return [new ControlPlane(kubeconfig, folder, backend, cluster), backend];
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     // Another process may take a port between its being found free and its being used.

@@ -59,7 +59,7 @@ export class FaultProxy {
   }
 
   async listen(upstreamKubeconfig: string, ownKubeconfig: string) {
-    const config = loadKubeConfig(upstreamKubeconfig);
+    const config = await loadKubeConfig(upstreamKubeconfig);
     const { token, ...tls } = await config.credentials.current();
     const certificate = await makeCertificate();
     this.upstream = config.server;

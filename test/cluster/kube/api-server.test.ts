@@ -22,7 +22,7 @@ async function newNamespace() {
 
 async function throughProxy(options?) {
   const proxy = await plane.proxy();
-  const cluster = new ApiServer(loadKubeConfig(proxy.kubeconfig), options);
+  const cluster = new ApiServer(await loadKubeConfig(proxy.kubeconfig), options);
   onTestFinished(() => cluster.close());
   return { proxy, cluster };
 }
