@@ -1,4 +1,5 @@
-import { errors } from 'undici';
+import { type Dispatcher, errors } from 'undici';
+import { readAtMost } from '../remote/limits.ts';
 import { monotonic } from './clock.ts';
 import {
   apiVersionOf,
@@ -21,7 +22,17 @@ import { Connections, type KubeRequest } from './connections.ts';
 import { DeadlineError, withDeadline } from './deadline.ts';
 import { lineSplitter } from './lines.ts';
 import { pause } from './pause.ts';
-import { collectionPath, MissingObject, objectPath, parseJson, query, refusal, type Status } from './wire.ts';
+import {
+  collectionPath,
+  LARGEST_REPLY_MIB,
+  MissingObject,
+  objectPath,
+  OversizedReply,
+  parseJson,
+  query,
+  refusal,
+  type Status,
+} from './wire.ts';
 
 export interface ApiServerOptions {
   /** For one call, with its retries. */
@@ -42,6 +53,12 @@ const ATTEMPTS_WHEN_THROTTLED = 5;
 function unlessMissing(error: unknown): undefined {
   if (error instanceof MissingObject) return undefined;
   throw error;
+}
+
+async function readJson<T>({ body }: Dispatcher.ResponseData): Promise<T | undefined> {
+  const text = await readAtMost(body, LARGEST_REPLY_MIB);
+  if (text === undefined) throw new OversizedReply();
+  return parseJson<T>(text);
 }
 
 const isSilence = (error: unknown): boolean =>
@@ -89,8 +106,9 @@ export class ApiServer implements Cluster {
     });
     try {
       const limits = { signal, headersTimeout: idleMs, bodyTimeout: idleMs };
-      const { statusCode, body } = await this.connections.request('watches', { method: 'GET', path }, limits);
-      if (statusCode !== 200) throw refusal(type, statusCode, parseJson(await body.text()));
+      const response = await this.connections.request('watches', { method: 'GET', path }, limits);
+      const { statusCode, headers, body } = response;
+      if (statusCode !== 200) throw refusal(type, statusCode, await readJson(response), headers['retry-after']);
       for await (const chunk of body) take(chunk);
     } catch (error) {
       if (!signal.aborted) throw this.failure(error, `watch ${type.plural}`);
@@ -136,16 +154,18 @@ export class ApiServer implements Cluster {
     const deadline = monotonic() + this.timeoutMs;
     const lane = request.method === 'PATCH' && isCustom(type) ? 'resourcePatches' : 'calls';
     for (let attempt = 1; ; attempt++) {
-      const { statusCode, headers, body } = await this.connections.request(lane, request, { signal });
-      const reply = parseJson<T & Status & Partial<KubeObject>>(await body.text());
+      const response = await this.connections.request(lane, request, { signal });
+      const { statusCode, headers } = response;
+      const reply = await readJson<T & Status & Partial<KubeObject>>(response);
       if (statusCode < 300) {
         if (!reply?.metadata) throw this.nonsense(type);
         return reply;
       }
-      const waitMs = (Number(headers['retry-after']) || 1) * 1000 * (1 + Math.random() / 4);
+      const error = refusal(type, statusCode, reply, headers['retry-after']);
+      const waitMs = (error.retryAfterMs || 1000) * (1 + Math.random() / 4);
       const mayWait = attempt < ATTEMPTS_WHEN_THROTTLED && monotonic() + waitMs < deadline;
       if (statusCode === 429 && mayWait) await pause(waitMs, signal);
-      else if (statusCode !== 401 || attempt > 1) throw refusal(type, statusCode, reply);
+      else if (statusCode !== 401 || attempt > 1) throw error;
     }
   }
 

@@ -87,6 +87,9 @@ export interface Cluster {
 
 /** A failed call to Kubernetes. `status` is the HTTP status, or 0 when no reply came. */
 export class KubeError extends Error {
+  /** How long the server asked to be left alone. */
+  retryAfterMs?: number;
+
   constructor(
     readonly status: number,
     message: string,

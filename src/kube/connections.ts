@@ -1,5 +1,6 @@
-import { createSecureContext } from 'node:tls';
-import { type Dispatcher, Pool, ProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
+import { dial } from '../remote/dial.ts';
+import { parseProxy } from '../remote/proxy-settings.ts';
 import type { KubeConfig } from './config.ts';
 import type { Credentials } from './credentials.ts';
 
@@ -82,12 +83,8 @@ export class Connections {
   private open(lane: Lane): Dispatcher {
     const { proxyUrl, tlsServerName, insecureSkipTLSVerify } = this.config;
     const { ca, cert, key } = this.tls;
-    // One context for the pool, or every connection would parse the certificates again.
-    const secureContext = createSecureContext({ ca, cert, key });
-    const tls = { secureContext, servername: tlsServerName, rejectUnauthorized: !insecureSkipTLSVerify };
+    const proxy = proxyUrl ? parseProxy('its proxy-url', proxyUrl) : undefined;
     const pool = { connections: LANES[lane], keepAliveTimeout: KEEP_ALIVE_MS };
-    return proxyUrl
-      ? new ProxyAgent({ ...pool, uri: proxyUrl, requestTls: tls })
-      : new Pool(this.origin, { ...pool, connect: tls });
+    return dial(this.origin, { ca, cert, key, servername: tlsServerName, insecureSkipTLSVerify, proxy, pool });
   }
 }

@@ -1,8 +1,10 @@
+import { MOST_PAGES } from '../remote/limits.ts';
 import { backoff } from '../remote/retry.ts';
 import { monotonic } from './clock.ts';
 import {
   type Cluster,
   hasKubeStatus,
+  KubeError,
   type KubeObject,
   type Page,
   type ResourceType,
@@ -10,8 +12,11 @@ import {
 } from './cluster.ts';
 import { pause } from './pause.ts';
 import type { Replica } from './replica.ts';
+import { OversizedReply } from './wire.ts';
 
 const PAGE_SIZE = 500;
+/** So many objects fit in a reply, however large they are. */
+const SMALLEST_PAGE_SIZE = 20;
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 10_000;
 /** A watch that ends sooner than this counts as a failure, so that it cannot spin. */
@@ -30,6 +35,7 @@ export class Feed<T extends KubeObject> {
   /** When the present run of failures began. */
   failingSince?: number;
   private failures = 0;
+  private pageSize = PAGE_SIZE;
   private readonly stopping = new AbortController();
 
   constructor(
@@ -51,19 +57,25 @@ export class Feed<T extends KubeObject> {
 
   private async run(onSynced: () => void): Promise<void> {
     const { signal } = this.stopping;
-    // Every failure leads to a new list: after an etcd restore, a resumed watch would miss changes in silence.
+    let mustList = true;
     while (!signal.aborted) {
       try {
-        await this.replica.load(this.pages());
+        if (mustList) await this.replica.load(this.pages());
+        else await this.watch();
+        mustList = false;
         this.synced = true;
         this.failingSince = undefined;
         onSynced();
-        while (!signal.aborted) await this.watch();
       } catch (error) {
         if (signal.aborted) return;
+        // After an etcd restore a resumed watch would miss changes in silence, so a failure leads to a new list.
+        // A 429 is the exception: the server is there, and a list is the last thing that it needs.
+        mustList ||= !hasKubeStatus(error, 429);
+        if (error instanceof OversizedReply)
+          this.pageSize = Math.max(SMALLEST_PAGE_SIZE, Math.floor(this.pageSize / 5));
         this.failingSince ??= monotonic();
         if (!hasKubeStatus(error, 410)) this.source.onError(error);
-        await this.backOff();
+        await this.backOff(error instanceof KubeError ? error.retryAfterMs : undefined);
       }
     }
   }
@@ -71,21 +83,24 @@ export class Feed<T extends KubeObject> {
   private async *pages(): AsyncGenerator<Page<T>> {
     const { cluster, type, selection } = this.source;
     let next: string | undefined;
-    do {
-      const page = await cluster.list<T>(type, { ...selection, limit: PAGE_SIZE, continue: next });
+    for (let count = 1; count <= MOST_PAGES; count++) {
+      const page = await cluster.list<T>(type, { ...selection, limit: this.pageSize, continue: next });
       this.stopping.signal.throwIfAborted();
-      next = page.continue;
       yield page;
-    } while (next);
+      next = page.continue;
+      if (!next) return;
+    }
+    throw new KubeError(0, `The list of ${type.plural} has more than ${MOST_PAGES} pages, which is the limit`);
   }
 
   private async watch(): Promise<void> {
     const { cluster, type, selection } = this.source;
-    const request = { ...selection, resourceVersion: String(this.replica.position), signal: this.stopping.signal };
+    const request = { ...selection, resourceVersion: this.replica.position, signal: this.stopping.signal };
     const began = monotonic();
     const hasLasted = () => monotonic() - began >= SHORTEST_WATCH_MS;
     try {
       await cluster.watch<T>(type, request, (event) => {
+        this.failingSince = undefined;
         if (!request.signal.aborted) this.replica.observe(event);
       });
     } finally {
@@ -94,7 +109,7 @@ export class Feed<T extends KubeObject> {
     if (!hasLasted()) await this.backOff();
   }
 
-  private backOff(): Promise<void> {
-    return pause(backoff(++this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS), this.stopping.signal);
+  private backOff(askedMs = 0): Promise<void> {
+    return pause(askedMs + backoff(++this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS), this.stopping.signal);
   }
 }

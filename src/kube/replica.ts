@@ -1,12 +1,14 @@
 import { type KubeObject, keyOf, type Page, type WatchEvent } from './cluster.ts';
+import { compareVersions } from './version.ts';
 
-/** The API server's versions of one kind are increasing integers. */
-const versionOf = ({ metadata }: { metadata: { resourceVersion: string } }): number => Number(metadata.resourceVersion);
+const versionOf = ({ metadata }: { metadata: { resourceVersion: string } }): string => metadata.resourceVersion;
+const isAfter = (a: string, b: string): boolean => compareVersions(a, b) > 0;
+const later = (a: string, b: string): string => (isAfter(a, b) ? a : b);
 
 /** A removal that we know of from our own write, and that the watch has yet to report. */
 interface Tombstone {
   uid: string;
-  version: number;
+  version: string;
 }
 
 export interface ReplicaHooks<T> {
@@ -18,9 +20,9 @@ export interface ReplicaHooks<T> {
 export class Replica<T extends KubeObject> {
   readonly objects = new Map<string, T>();
   /** Every change up to this version is in `objects`. A watch goes on from here. */
-  position = 0;
+  position = '0';
   /** The highest version of any entry. */
-  private newest = 0;
+  private newest = '0';
   private readonly tombstones = new Map<string, Tombstone>();
 
   constructor(private readonly hooks: ReplicaHooks<T>) {}
@@ -28,11 +30,11 @@ export class Replica<T extends KubeObject> {
   /** Takes in a whole list, one page at a time. */
   async load(pages: AsyncIterable<Page<T>>): Promise<void> {
     // A list is newer than all that was known when it began, even if an etcd restore gave it a lower version.
-    const known = Math.max(this.position, this.newest);
+    const known = later(this.position, this.newest);
     const outdated = new Set(this.tombstones.values());
     const listed = new Set<string>();
-    let version = 0;
-    const isOverruled = (object: T) => versionOf(object) <= Math.max(known, version);
+    let version = '0';
+    const isOverruled = (object: T) => !isAfter(versionOf(object), later(known, version));
     const take = (item: T) => {
       const key = keyOf(item.metadata);
       const current = this.objects.get(key);
@@ -44,20 +46,21 @@ export class Replica<T extends KubeObject> {
     };
 
     for await (const page of pages) {
-      version = Number(page.resourceVersion);
+      version = page.resourceVersion;
       page.items.forEach(take);
     }
 
     this.position = version;
-    if (this.newest <= known) this.newest = version;
+    if (!isAfter(this.newest, known)) this.newest = version;
     for (const [key, tombstone] of this.tombstones) {
-      if (outdated.has(tombstone) || (!listed.has(key) && tombstone.version <= version)) this.tombstones.delete(key);
+      if (outdated.has(tombstone) || (!listed.has(key) && !isAfter(tombstone.version, version)))
+        this.tombstones.delete(key);
     }
     for (const [key, object] of this.objects) if (!listed.has(key) && isOverruled(object)) this.remove(key);
   }
 
   observe(event: WatchEvent<T>): void {
-    this.position = Math.max(this.position, versionOf(event.object));
+    this.position = later(this.position, versionOf(event.object));
     if (event.type === 'BOOKMARK') return;
     const { object } = event;
     const key = keyOf(object.metadata);
@@ -70,7 +73,7 @@ export class Replica<T extends KubeObject> {
     const { uid, deletionTimestamp, finalizers } = object.metadata;
     const key = keyOf(object.metadata);
     const version = versionOf(object);
-    const isNews = version > this.position && this.isNewer(key, object);
+    const isNews = isAfter(version, this.position) && this.isNewer(key, object);
     if (!deletionTimestamp || finalizers?.length) {
       if (isNews) this.put(key, object);
       return;
@@ -84,9 +87,9 @@ export class Replica<T extends KubeObject> {
 
   private isNewer(key: string, object: T): boolean {
     const current = this.objects.get(key);
-    if (current) return versionOf(object) > versionOf(current);
+    if (current) return isAfter(versionOf(object), versionOf(current));
     const tombstone = this.tombstones.get(key);
-    return !tombstone || (object.metadata.uid !== tombstone.uid && versionOf(object) > tombstone.version);
+    return !tombstone || (object.metadata.uid !== tombstone.uid && isAfter(versionOf(object), tombstone.version));
   }
 
   private advance(key: string, object: T): void {
@@ -98,7 +101,7 @@ export class Replica<T extends KubeObject> {
     if (this.objects.get(key)?.metadata.uid !== object.metadata.uid) this.remove(key);
     const before = this.objects.get(key);
     this.objects.set(key, after);
-    this.newest = Math.max(this.newest, versionOf(object));
+    this.newest = later(this.newest, versionOf(object));
     this.tombstones.delete(key);
     this.hooks.onChange(before, after);
   }

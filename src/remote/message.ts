@@ -1,3 +1,6 @@
+import { DEEPEST_REPLY, isNestedDeeper } from './limits.ts';
+import { RemoteError } from './remote-error.ts';
+
 export interface HttpRequest {
   /** What is called, from a bounded set and without ids, such as `users/{id}`. For metrics; never sent. */
   route?: string;
@@ -18,6 +21,9 @@ export interface HttpReply {
 
 /** Undefined for a body that is not JSON. The parser's error is dropped, since it quotes the body. */
 export function jsonOf({ body }: HttpReply): unknown {
+  if (isNestedDeeper(body, DEEPEST_REPLY)) {
+    throw new RemoteError('Unavailable', `The reply is nested more than ${DEEPEST_REPLY} deep, which is the limit.`);
+  }
   try {
     return JSON.parse(body);
   } catch {

@@ -1,49 +1,42 @@
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
+import { DeadlineError, withDeadline } from '../kube/deadline.ts';
+import { codeOf, dial } from './dial.ts';
+import { LARGEST_REPLY_MIB, readAtMost } from './limits.ts';
 import type { Endpoint, HttpReply, HttpRequest, Transport } from './message.ts';
+import { proxyFor } from './proxy-settings.ts';
 import { RemoteError } from './remote-error.ts';
 
 const DEADLINE_MS = 15_000;
-const LARGEST_REPLY_BYTES = 16 * 1024 * 1024;
 
 /** Connects over the network, through `HTTPS_PROXY` unless `NO_PROXY` exempts the host. Redirects are not followed. */
 export function openNetwork({ url, caBundle, insecureSkipTLSVerify }: Endpoint, deadlineMs = DEADLINE_MS): Transport {
   if (!URL.canParse(url)) throw new RemoteError('Rejected', `${url} is not a URL. Write it as https://HOST.`);
-  const { origin, pathname, protocol } = new URL(url);
+  const { origin, pathname } = new URL(url);
   const prefix = pathname.replace(/\/+$/, '');
-  const tls = { ca: caBundle || undefined, rejectUnauthorized: !insecureSkipTLSVerify };
-  // Plain HTTP is for loopback only, and must not carry a credential to a proxy.
-  const agent = protocol === 'http:' ? new Agent() : new EnvHttpProxyAgent({ connect: tls, requestTls: tls });
+  const proxy = proxyFor(new URL(url));
+  const agent = dial(origin, { ca: caBundle, insecureSkipTLSVerify, proxy });
+  const peer = proxy ? `${origin}, behind the proxy ${proxy.address},` : origin;
 
   async function send({ method, path, headers, body }: HttpRequest): Promise<HttpReply> {
-    const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(), deadlineMs);
     try {
-      const { signal } = deadline;
-      return await readReply(await agent.request({ origin, path: prefix + path, method, headers, body, signal }));
+      return await withDeadline(deadlineMs, (signal) =>
+        agent.request({ origin, path: prefix + path, method, headers, body, signal }).then(readReply),
+      );
     } catch (error) {
-      if (!deadline.signal.aborted) throw explain(origin, error);
-      throw new RemoteError('Unavailable', `${origin} did not answer within ${deadlineMs / 1000}s.`, {
-        code: 'Timeout',
-      });
-    } finally {
-      clearTimeout(timer);
+      if (!(error instanceof DeadlineError)) throw error instanceof RemoteError ? error : explain(peer, error);
+      throw new RemoteError('Unavailable', `${peer} did not answer within ${deadlineMs / 1000}s.`, { code: 'Timeout' });
     }
   }
   return { send, close: () => void agent.close().catch(() => undefined) };
 }
 
 async function readReply({ statusCode, headers, body }: Dispatcher.ResponseData): Promise<HttpReply> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > LARGEST_REPLY_BYTES) throw Object.assign(new Error('oversized reply'), { code: 'OVERSIZED' });
-    chunks.push(chunk);
-  }
+  const text = await readAtMost(body, LARGEST_REPLY_MIB);
+  if (text === undefined) throw Object.assign(new Error('oversized reply'), { code: 'OVERSIZED' });
   return {
     status: statusCode,
     headers: Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, String(value)])),
-    body: Buffer.concat(chunks, size).toString(),
+    body: text,
   };
 }
 
@@ -54,17 +47,16 @@ const EXPLANATIONS: [codes: RegExp, explanation: string][] = [
   [/^CERT_(HAS_EXPIRED|NOT_YET_VALID)$/, 'has a certificate that is out of date. Renew it'],
   [/CERT|UNABLE_TO_VERIFY/, 'has a certificate that is not trusted. Give the CA that signed it as the CA bundle'],
   [/^(ERR_SSL|EPROTO)/, 'does not speak TLS. Check the URL'],
-  [/^OVERSIZED$/, `sent a reply of more than ${LARGEST_REPLY_BYTES / 1024 / 1024} MiB`],
+  [/^OVERSIZED$/, `sent a reply of more than ${LARGEST_REPLY_MIB} MiB`],
   [
     /^(ECONNRESET|EPIPE|UND_ERR_SOCKET|UND_ERR_RES_CONTENT)/,
     'closed the connection before its reply was whole. If that lasts, check the URL and any proxy',
   ],
 ];
 
-/** Only the error's code is quoted: its message may hold a header or a query. */
-function explain(origin: string, error: unknown): RemoteError {
-  const code = error instanceof Error && 'code' in error ? String(error.code) : 'unknown error';
+function explain(peer: string, error: unknown): RemoteError {
+  const code = codeOf(error);
   const explanation =
     EXPLANATIONS.find(([codes]) => codes.test(code))?.[1] ?? 'could not be reached. Check the URL and any proxy';
-  return new RemoteError('Unavailable', `${origin} ${explanation} (${code}).`);
+  return new RemoteError('Unavailable', `${peer} ${explanation} (${code}).`);
 }

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { KubeError } from '../../../src/kube/cluster.ts';
 import { MemoryStore } from '../../../src/kube/memory/store.ts';
+import { OversizedReply } from '../../../src/kube/wire.ts';
 import { CLOCK_STEPS, overriding, resize, stepWallClock, WIDGET, widget, widgetCache } from './support.ts';
 
 let store;
@@ -141,6 +142,71 @@ describe('listing and watching', () => {
     await settle(10_000);
     await started;
     expect([cache.synced, cache.healthy]).toEqual([true, true]);
+  });
+
+  const throttled = (retryAfterMs) => Object.assign(new KubeError(429, 'too many requests'), { retryAfterMs });
+
+  it('waits as long as a 429 to a watch asks, and resumes without a list', async () => {
+    const list = vi.spyOn(store, 'list');
+    const watch = vi.spyOn(store, 'watch').mockRejectedValueOnce(throttled(5000));
+    const { cache, changes } = widgetCache(store);
+    await cache.start();
+    await store.create(WIDGET, widget('a'));
+    await settle(4999);
+    expect([watch.mock.calls.length, changes]).toEqual([1, []]);
+    await settle(200);
+    expect([watch.mock.calls.length, list.mock.calls.length, changes]).toEqual([2, 1, ['a >1']]);
+    await settle(300_000);
+    expect(cache.healthy).toBe(true);
+  });
+
+  it('is unhealthy when its watches are throttled for two minutes', async () => {
+    vi.spyOn(store, 'watch').mockRejectedValue(throttled(5000));
+    const { cache } = widgetCache(store);
+    await cache.start();
+    await settle(121_000);
+    expect(cache.healthy).toBe(false);
+  });
+
+  it('waits as long as a 429 to a list asks, and lists again', async () => {
+    vi.spyOn(store, 'list').mockRejectedValueOnce(throttled(60_000));
+    await store.create(WIDGET, widget('a'));
+    const { cache } = widgetCache(store);
+    void cache.start();
+    await settle(59_999);
+    expect(cache.synced).toBe(false);
+    await settle(200);
+    expect([cache.synced, cache.size]).toEqual([true, 1]);
+  });
+
+  it.each([10n ** 19n - 4n, 10n ** 40n])('orders versions from %s on', async (start) => {
+    const at = (step, size) => widget('a', { uid: 'a', resourceVersion: String(start + step) }, { size });
+    const list = async () => ({ items: [at(1n, 1)], resourceVersion: String(start + 1n) });
+    const watch = vi.fn(async (_type, _request, onEvent) => onEvent({ type: 'MODIFIED', object: at(2n, 2) }));
+    const { cache, changes } = widgetCache({ list, watch });
+    await cache.start();
+    await settle(200);
+    for (const step of [4n, 3n]) cache.record(at(step, Number(step)));
+    expect(changes).toEqual(['a >1', 'a 1>2', 'a 2>4']);
+    expect(watch.mock.lastCall[1].resourceVersion).toBe(String(start + 2n));
+  });
+
+  it('asks for smaller pages when a page is too large', async () => {
+    await store.create(WIDGET, widget('a'));
+    const list = (type, page) => (page.limit > 40 ? Promise.reject(new OversizedReply()) : store.list(type, page));
+    const { cache } = widgetCache(overriding(store, { list }));
+    void cache.start();
+    await settle(1000);
+    expect(cache.size).toBe(1);
+  });
+
+  it('gives up a list that never ends, and is not synced by it', async () => {
+    const list = vi.fn(async () => ({ items: [], resourceVersion: '1', continue: 'more' }));
+    const { cache, errors } = widgetCache({ list });
+    void cache.start();
+    await settle();
+    expect([cache.synced, list.mock.calls.length]).toEqual([false, 5000]);
+    expect(errors).toMatchObject([{ message: expect.stringContaining('more than 5000 pages') }]);
   });
 
   it('settles its start on stop, and leaves no timer', async () => {

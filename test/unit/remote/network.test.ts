@@ -1,6 +1,3 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { type AddressInfo, connect } from 'node:net';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { AstraClient } from '../../../src/systems/astra/api/client.ts';
 import { USERS } from '../../../src/systems/astra/api/wire.ts';
@@ -9,6 +6,7 @@ import { openNetwork } from '../../../src/remote/network.ts';
 import { makeCertificate } from '../../../src/simulation/certificate.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { serve } from '../../../src/simulation/serve.ts';
+import { startProxy } from '../../support/sockets.ts';
 
 afterEach(() => void vi.unstubAllEnvs());
 
@@ -24,21 +22,6 @@ async function setUp(options = {}) {
     return new AstraClient(transport.send, astra).list(USERS).finally(() => transport.close());
   };
   return { astra, served, listUsers };
-}
-
-async function startProxy() {
-  const tunnels = [];
-  const proxy = createServer().on('connect', (request, socket) => {
-    tunnels.push(request.url);
-    const upstream = connect(Number(request.url?.split(':')[1]), '127.0.0.1', () => {
-      socket.write('HTTP/1.1 200 OK\r\n\r\n');
-      socket.pipe(upstream).pipe(socket);
-    });
-    for (const end of [socket, upstream]) end.on('error', () => {});
-  });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void proxy.close());
-  return { tunnels, url: `http://127.0.0.1:${(proxy.address() as AddressInfo).port}` };
 }
 
 test('trusts a private CA only when given it, or told to skip the check', async () => {
