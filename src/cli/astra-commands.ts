@@ -1,7 +1,8 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { ROLES } from '../systems/astra/api/model.ts';
 import type { AccessOptions } from './access.ts';
 import type { ImportCommandOptions } from './import.ts';
-import { example, outputOption, repeated, withTlsOptions } from './options.ts';
+import { emails, example, outputOption, period, repeated, withTlsOptions } from './options.ts';
 import type { PlanOptions } from './plan.ts';
 
 const CONNECTING = `
@@ -62,9 +63,27 @@ export function addAstraCommands(program: Command): void {
   const auditing = program
     .command('access')
     .description('list who holds which role and scope, through which group, and whether git manages it')
-    .addOption(outputOption('table', 'csv', 'json'))
-    .option('--unmanaged', 'only the rows that git does not manage');
+    .addOption(outputOption('table', 'wide', 'csv', 'json'))
+    .option('--user <email>', 'only this user, with a word on their tokens; may be repeated', emails)
+    .addOption(new Option('--role <role>', 'only this role and higher ones').choices(ROLES))
+    .option('--namespace <cluster/name>', 'only those who can reach this namespace')
+    .option('--inactive <period>', 'only users with access and no activity for this long, such as 90d', period)
+    .option('--unmanaged', 'only the rows that git does not manage')
+    .option('--tokens', 'list the API tokens of the selected users instead')
+    .option('--since <file>', 'list what differs from an earlier -o json')
+    .addOption(new Option('--expect-none', 'fail if the selection holds access that works').conflicts('since'))
+    .option('-f, --filename <path>', 'count as managed only what these manifests declare; may be repeated', repeated)
+    .option('-k, --kustomize <dir>', 'the same, for a kustomization', repeated)
+    .option('--default-namespace <name>', 'for manifests that name none; default: default');
   connecting(auditing)
-    .addHelpText('after', example('astra-operator access --unmanaged', 'astra-operator access -o csv > review.csv'))
+    .addHelpText('after', '\nExit status: 2 if --since or --expect-none finds anything, 1 an error, else 0.')
+    .addHelpText(
+      'after',
+      example(
+        'astra-operator access --namespace prod/shop',
+        'astra-operator access --inactive 90d -o csv > idle.csv',
+        'astra-operator access --user ada@example.com --expect-none',
+      ),
+    )
     .action(async (options: AccessOptions) => (await import('./access.ts')).accessCommand(options));
 }

@@ -49,6 +49,7 @@ program
   .description('serve a simulator on loopback, and print how to connect')
   .option('--port <port>', '0 takes any free one', port, 0)
   .option('--tls', 'serve HTTPS with a fresh self-signed certificate')
+  .option('--hand-run', 'start with a few dozen fictional people, to import and to review')
   .addOption(systemOption())
   .addHelpText('after', example('astra-operator simulate --port 8443 --tls'))
   .action(async (options: SimulateOptions) => (await import('./simulate.ts')).simulate(options));

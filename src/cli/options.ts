@@ -17,6 +17,24 @@ export const withTlsOptions = (command: Command): Command =>
 /** For an option that may be given several times. */
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
+/** An empty or a mangled address is refused, since it would match nobody and so pass for "has no access". */
+export function emails(text: string, earlier: string[] = []): string[] {
+  const email = text.trim();
+  if (/^[^@\s<>]+@[^@\s<>,;]+$/.test(email)) return [...earlier, email];
+  throw new InvalidArgumentError('Write one email address, such as ada@example.com.');
+}
+
+const HOUR_MS = 3_600_000;
+const PERIOD_MS: Record<string, number> = { h: HOUR_MS, d: 24 * HOUR_MS, w: 7 * 24 * HOUR_MS };
+
+/** In milliseconds. There is no `m`, which could be minutes or months. */
+export function period(text: string): number {
+  const [, count, unit = ''] = /^(\d{1,6})([hdw])$/.exec(text) ?? [];
+  const ms = Number(count) * (PERIOD_MS[unit] ?? 0);
+  if (ms > 0) return ms;
+  throw new InvalidArgumentError('Write a number of hours, days or weeks, such as 12h, 90d or 4w.');
+}
+
 const commaList = (text: string): string[] => [...new Set(text.split(',').map((item) => item.trim()))];
 
 export function systemList(text: string): SystemName[] {

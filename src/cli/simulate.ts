@@ -4,14 +4,17 @@ import { join } from 'node:path';
 import { serve } from '../simulation/serve.ts';
 import { connectionManifests } from './connection-manifests.ts';
 import { print } from './output/print.ts';
+import { json } from './output/text.ts';
 import { yamlDocuments } from './output/yaml.ts';
 import { cannotListen, stopSignal } from './serving.ts';
 import { loadSystemDemo, loadSystem, type SystemName } from './systems.ts';
+import { UserError } from './user-error.ts';
 
 export interface SimulateOptions {
   system: SystemName;
   port: number;
   tls?: true;
+  handRun?: true;
 }
 
 const forShell = (value: string): string =>
@@ -21,6 +24,8 @@ export async function simulate(options: SimulateOptions): Promise<void> {
   const stopping = stopSignal();
   const [system, systemDemo] = await Promise.all([loadSystem(options.system), loadSystemDemo(options.system)]);
   systemDemo.simulator.logLimit = 0;
+  if (options.handRun && !systemDemo.runByHand) throw new UserError(`--hand-run has no account for ${system.title}.`);
+  const earlierReview = options.handRun && (await systemDemo.runByHand?.());
   const served = await serve(systemDemo.simulator, options).catch(cannotListen('--port'));
   const { url, caBundle } = served;
 
@@ -29,6 +34,8 @@ export async function simulate(options: SimulateOptions): Promise<void> {
   const manifests = connectionManifests(system, systemDemo, { url, caBundle });
   await writeFile(manifestFile, `${yamlDocuments(manifests)}\n`);
   if (caBundle) await writeFile(caFile, caBundle);
+  const reviewFile = join(folder, 'last-quarter.json');
+  if (earlierReview) await writeFile(reviewFile, `${json(earlierReview)}\n`);
 
   const variables = Object.entries(systemDemo.environment?.(url) ?? {});
   const paragraphs = [
@@ -37,6 +44,10 @@ export async function simulate(options: SimulateOptions): Promise<void> {
     variables.length > 0 && [
       'For the command line:',
       ...variables.map(([name, value]) => `  export ${name}=${forShell(value)}`),
+    ],
+    options.handRun && [
+      'To see what changed in the last quarter:',
+      `  astra-operator access --since ${forShell(reviewFile)}`,
     ],
     caBundle &&
       (variables.length > 0

@@ -32,6 +32,8 @@ export interface SystemDemo {
   openTenant: object;
   /** Variables that point the command line at the simulator. */
   environment?(url: string): Record<string, string>;
+  /** Adds people as an account run by hand has them. Resolves to a review of it from a quarter ago. */
+  runByHand?(): Promise<unknown>;
   /** What the system holds for a resource, in a few words, asked of the simulator and not of the operator. */
   holds(resource: ShownResource): string;
   /** What follows once the samples are applied. */

@@ -1,4 +1,7 @@
 import type { SystemDemo, ShownResource, Stage } from '../../simulation/demo.ts';
+import { surveyAccess } from './audit/access.ts';
+import { AccountReader } from './audit/reader.ts';
+import { HandRunAccount } from './hand-run-account.ts';
 import { AstraSimulator } from './simulator/simulator.ts';
 
 export function systemDemo(): SystemDemo {
@@ -9,9 +12,18 @@ export function systemDemo(): SystemDemo {
     address: (url, secret) => ({ url, accountID: astra.accountID, tokenSecretRef: secret }),
     openTenant: { namespaces: ['*'], maxRole: 'owner' },
     environment: (url) => ({ ASTRA_URL: url, ASTRA_ACCOUNT_ID: astra.accountID, ASTRA_TOKEN: astra.token }),
+    runByHand: () => runByHand(astra),
     holds: (resource) => holds(astra, resource) ?? 'nothing',
     story: (stage) => story(astra, stage),
   };
+}
+
+async function runByHand(astra: AstraSimulator): Promise<unknown> {
+  const account = new HandRunAccount(astra);
+  account.fill();
+  const { rows } = await surveyAccess(new AccountReader((request) => astra.send(request), astra));
+  account.passQuarter();
+  return rows;
 }
 
 function grantOf(

@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { readAccess } from '../../../src/systems/astra/audit/access.ts';
+import { surveyAccess } from '../../../src/systems/astra/audit/access.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { resource } from '../../support/rig.ts';
 import { binding, group, ticking, user, World } from './world.ts';
 
+const readAccess = async (reader) => (await surveyAccess(reader)).rows;
 const brief = (rows) =>
   rows.map((it) => [it.name, it.state, it.role, it.scope.join(), it.via, it.effectiveRole, it.unmanaged.join()]);
 

@@ -1,9 +1,16 @@
-import { type Binding, type Group, rank, type User } from '../api/model.ts';
+import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
 import { groupsOf, membersOf } from '../api/wire.ts';
 import { isParked } from '../kinds/labels.ts';
+import { isReservedLabel } from '../schemas/common.ts';
+import { hasOwnerLabel, type IsManaged } from './declarations.ts';
+import { Details } from './details.ts';
 import { by, groupBy } from './order.ts';
+import { needingConnector } from './reach.ts';
 import type { AccountContents, AccountReader } from './reader.ts';
 import { ScopeNames } from './scope-names.ts';
+
+/** RFC 3339, on a binding whose resource has `expiresAt`. */
+const EXPIRES_AT_LABEL = 'astra-operator.io/expires-at';
 
 /** One way in which a user or a group has access; or, with no role, a user or a group that has none. */
 export interface Access {
@@ -24,29 +31,68 @@ export interface Access {
   /** The owner label of the binding, or with no binding, of the user or group. */
   owner: string | null;
   managed: boolean;
-  /** The objects behind this row that have no owner label. */
+  /** The objects behind this row that no resource manages. */
   unmanaged: ('user' | 'group' | 'binding')[];
+  /** Unset only in an earlier review that did not record it. */
+  expiresAt?: string | null;
+  /** A user's; none for one who has never been active. */
+  lastActivity: string | null;
+  /** Who made the binding, or with no binding, the user or group. */
+  creator: string | null;
+  /** Those of the user or group and of the binding, without the operator's and Astra's own. */
+  labels: Record<string, string>;
+  /** The role adds to a higher one only on clusters with Astra Connector. */
+  needsConnector: boolean;
 }
+
+export interface SurveyOptions {
+  isManaged?: IsManaged;
+  /** Which users to list, by email. Leaving users out saves calls. */
+  isWanted?: (email: string) => boolean;
+}
+
+/** An account as a review reads it. */
+export interface Survey {
+  reader: AccountReader;
+  contents: AccountContents;
+  details: Details;
+  isManaged: IsManaged;
+  rows: Access[];
+}
+
+/** An invitation counts, since its holder can accept it alone. A group has no state. */
+export const works = ({ role, state }: Access): boolean =>
+  role !== null && !['disabled', 'suspended', 'parked'].includes(state ?? '');
 
 interface Route {
   binding?: Binding;
   via?: Group;
 }
 
+interface RowContext {
+  scopes: ScopeNames;
+  details: Details;
+  isManaged: IsManaged;
+}
+
 const groupName = ({ name, authID }: Group): string => name ?? authID;
 const typeOf = (principal: User | Group) => ('email' in principal ? 'user' : 'group');
 
-export async function readAccess(reader: AccountReader): Promise<Access[]> {
-  const contents = await reader.contents();
+export async function surveyAccess(reader: AccountReader, options: SurveyOptions = {}): Promise<Survey> {
+  const { isManaged = hasOwnerLabel, isWanted } = options;
+  const details = new Details();
+  const contents = await reader.contents(details.noting);
+  details.nameCreators(contents.users);
+  const users = contents.users.filter(({ email }) => isWanted?.(email) ?? true);
   const bindings = groupBy(contents.bindings, ({ principalID }) => principalID);
-  const memberships = await readMemberships(reader, contents, bindings);
-  const scopes = new ScopeNames(contents);
+  const memberships = await readMemberships(reader, { ...contents, users }, bindings);
+  const context = { scopes: new ScopeNames(contents), details, isManaged };
   const routesOf = (id: string, via?: Group): Route[] => (bindings.get(id) ?? []).map((binding) => ({ binding, via }));
-  const rows = [...contents.users, ...contents.groups].flatMap((principal) => {
+  const rows = [...users, ...contents.groups].flatMap((principal) => {
     const inherited = (memberships.get(principal.id) ?? []).flatMap(({ group }) => routesOf(group.id, group));
-    return rowsOf(principal, [...routesOf(principal.id), ...inherited], scopes);
+    return rowsOf(principal, [...routesOf(principal.id), ...inherited], context);
   });
-  return rows.sort(
+  rows.sort(
     by(
       ({ type }) => Number(type === 'group'),
       ({ name }) => name,
@@ -56,6 +102,7 @@ export async function readAccess(reader: AccountReader): Promise<Access[]> {
       ({ bindingID }) => bindingID ?? '',
     ),
   );
+  return { reader, contents, details, isManaged, rows };
 }
 
 /** By user id. Astra tells of membership per group or per user only, so this asks whichever are fewer. */
@@ -82,12 +129,12 @@ function stateOf(principal: User | Group, routes: Route[]): string | null {
   return routes.some(({ binding }) => binding && isParked(binding)) ? 'parked' : 'disabled';
 }
 
-function rowsOf(principal: User | Group, routes: Route[], scopes: ScopeNames): Access[] {
+function rowsOf(principal: User | Group, routes: Route[], { scopes, details, isManaged }: RowContext): Access[] {
   const state = stateOf(principal, routes);
   const roles = routes.flatMap(({ binding }) => binding?.role ?? []).sort(by(rank));
   const effectiveRole = (state ?? 'active') === 'active' ? (roles.at(-1) ?? null) : null;
-  return (routes.length > 0 ? routes : [{}]).map(({ binding, via }: Route) => {
-    const unmanaged = unmanagedAmong(via ?? principal, binding);
+  const rows = (routes.length > 0 ? routes : [{}]).map(({ binding, via }: Route): Access => {
+    const unmanaged = unmanagedAmong(isManaged, via ?? principal, binding);
     return {
       type: typeOf(principal),
       name: 'email' in principal ? principal.email : groupName(principal),
@@ -101,13 +148,28 @@ function rowsOf(principal: User | Group, routes: Route[], scopes: ScopeNames): A
       owner: (binding ?? principal).owner ?? null,
       managed: unmanaged.length === 0,
       unmanaged,
+      expiresAt: expiryOf(binding),
+      lastActivity: details.lastActivityOf(principal),
+      creator: details.creatorOf(binding ?? principal),
+      labels: labelsOf(principal, binding),
+      needsConnector: false,
     };
   });
+  const needsConnector = needingConnector(rows);
+  for (const row of rows) row.needsConnector = needsConnector(row);
+  return rows;
+}
+
+const expiryOf = (binding?: Binding): string | null => (binding && labelOf(binding, EXPIRES_AT_LABEL)) || null;
+
+function labelsOf(principal: User | Group, binding?: Binding): Record<string, string> {
+  const labels = [...principal.labels, ...(binding?.labels ?? [])].filter(({ name }) => !isReservedLabel(name));
+  return Object.fromEntries(labels.sort(by(({ name }) => name)).map(({ name, value }) => [name, value]));
 }
 
 /** For a role through a group, `holder` is the group: a member needs no resource, as Astra makes it at sign-in. */
-function unmanagedAmong(holder: User | Group, binding?: Binding): Access['unmanaged'] {
-  const unmanaged: Access['unmanaged'] = holder.owner ? [] : [typeOf(holder)];
-  if (binding && !binding.owner && !isParked(binding)) unmanaged.push('binding');
+function unmanagedAmong(isManaged: IsManaged, holder: User | Group, binding?: Binding): Access['unmanaged'] {
+  const unmanaged: Access['unmanaged'] = isManaged(typeOf(holder), holder) ? [] : [typeOf(holder)];
+  if (binding && !isManaged('binding', binding) && !isParked(binding)) unmanaged.push('binding');
   return unmanaged;
 }
