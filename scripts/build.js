@@ -1,6 +1,7 @@
-import { chmod, rm } from 'node:fs/promises';
+import { chmod, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { bundledPackages, notices, sbom } from './bill-of-materials.js';
 
 // For `npm install --global GIT_URL`, npm runs this in a clone where it has installed nothing.
 const { build } = await import('esbuild').catch((error) => {
@@ -28,7 +29,7 @@ const requireBuiltins = {
 };
 
 await rm(join(outdir, 'chunks'), { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: { cli: 'src/cli/main.ts' },
   outdir,
@@ -47,6 +48,11 @@ await build({
     js: "import { createRequire as bundleRequire } from 'node:module'; const require = bundleRequire(import.meta.url);",
   },
   plugins: [requireBuiltins],
+  metafile: true,
   logLevel: 'warning',
 });
 await chmod(join(outdir, 'cli.js'), 0o755);
+
+const packages = bundledPackages(root, metafile);
+await writeFile(join(outdir, 'sbom.cdx.json'), sbom(root, packages));
+await writeFile(join(outdir, 'THIRD-PARTY-NOTICES.txt'), notices(packages));

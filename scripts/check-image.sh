@@ -63,6 +63,7 @@ expect 'Node' "$(inside node --print 'parseInt(process.versions.node)')" 24
 expect 'The version' "$(inside "${operator[@]}" --version)" "$(node --print 'require("./package.json").version')"
 root=$(buildah mount "$container")
 expect 'What /app holds' "$(cd "$root/app" && LC_ALL=C ls | xargs)" 'LICENSE config dist package.json'
+expect 'What /app/dist holds' "$(cd "$root/app/dist" && LC_ALL=C ls | xargs)" 'THIRD-PARTY-NOTICES.txt chunks cli.js sbom.cdx.json'
 expect 'What the user could write' "$(find "$root/app" ! -user root -o -perm /022)" ''
 
 for system in $(ls helm/astra-operator/generated/crds); do
