@@ -9,7 +9,7 @@ watchNamespaces: []
 logLevel: info
 
 image:
-  # Where you pushed the image. None is published.
+  # Where you pushed the image. A released chart names its own.
   repository: astra-operator
   # Empty: the chart's appVersion.
   tag: ""
