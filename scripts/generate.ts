@@ -2,6 +2,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { loadSystem, SYSTEM_NAMES } from '../src/cli/systems.ts';
 import { argoHealth } from './generate/argocd.ts';
+import { components } from './generate/components.ts';
 import { chartRegistry, crds } from './generate/crds.ts';
 import { dashboard } from './generate/dashboard.ts';
 import { CHART, write } from './generate/files.ts';
@@ -15,6 +16,7 @@ const files = {
   ...crds(systems),
   ...chartRegistry(systems),
   ...chartValues(readFileSync(`${CHART}/values.yaml`, 'utf8'), SYSTEM_NAMES),
+  ...components(systems),
   ...dashboard(),
   ...argoHealth(systems),
   ...reference(systems),

@@ -277,7 +277,6 @@ spec:
             - --listen=:8080
             - --log-level=info
             - --leader-elect
-            - --leader-election-namespace=astra-operator
             - --leader-election-id=astra-operator
           env:
             - name: MALLOC_ARENA_MAX

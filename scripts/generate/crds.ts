@@ -1,6 +1,6 @@
 import { GROUP } from '../../src/schema/definition.ts';
 import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
-import { toCrd } from '../../src/schema/crd.ts';
+import { selectableFieldsOf, toCrd } from '../../src/schema/crd.ts';
 import { crdToYaml } from '../../src/schema/crd-yaml.ts';
 import { CHART, type Files, yamlFile } from './files.ts';
 
@@ -18,6 +18,8 @@ export function crds(systems: System[]): Files {
       for (const folder of folders) files[`${folder}/${definition.type.plural}.yaml`] = text;
     }
   }
+  const selectable = systems.flatMap(definitionsOf).map((it) => [it.type.kind, selectableFieldsOf(it)]);
+  files[`${CHART}/generated/selectable-fields.yaml`] = yamlFile([Object.fromEntries(selectable)]);
   return files;
 }
 

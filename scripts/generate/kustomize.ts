@@ -10,10 +10,15 @@ export const hasHelm = (): boolean => spawnSync(pathOf('helm'), ['version']).sta
 
 const HELMS_OWN = new Set(['helm.sh/chart', 'helm.sh/resource-policy', 'app.kubernetes.io/managed-by']);
 
+/** kustomize cannot rewrite a namespace in an argument. Without this one, the Lease is in the pod's own namespace. */
+const withoutLeaseNamespace = (manifests: string): string =>
+  manifests.replace(/^ *- --leader-election-namespace=.*\n/m, '');
+
 export function kustomizeBase(): Files {
   const name = 'astra-operator';
   const args = ['template', name, CHART, '--namespace', name, '--kube-version', KUBERNETES_VERSION];
-  const objects = parseAllDocuments(execFileSync(pathOf('helm'), args, { encoding: 'utf8' })).map(
+  const rendered = execFileSync(pathOf('helm'), args, { encoding: 'utf8' });
+  const objects = parseAllDocuments(withoutLeaseNamespace(rendered)).map(
     (document) =>
       document.toJS({ reviver: (key, value) => (HELMS_OWN.has(String(key)) ? undefined : value) }) as object,
   );

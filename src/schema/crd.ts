@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { ResourceType } from '../kube/cluster.ts';
+import { referencesIn } from './references.ts';
 
 export interface PrinterColumn {
   name: string;
@@ -47,6 +48,8 @@ const KEYWORDS = new Set(
   properties required additionalProperties minProperties maxProperties ${PRESERVE_UNKNOWN}
   ${RULES} ${PATTERN_MESSAGE} x-kubernetes-list-type x-kubernetes-list-map-keys x-kubernetes-map-type`.split(/\s+/),
 );
+/** Besides references. */
+const SELECTABLE = ['email', 'role'];
 /** Lookaround, back references and `\u` escapes. */
 const NOT_IN_GO = /\(\?<?[=!]|\\[1-9u]/;
 
@@ -123,7 +126,22 @@ const toOpenApi = (schema: z.ZodType): OpenApiSchema =>
     },
   }) as OpenApiSchema;
 
-function rootSchema({ type, description, spec, status }: CrdSource): OpenApiSchema {
+export const specSchemaOf = ({ type, spec }: CrdSource): OpenApiSchema =>
+  toStructural(toOpenApi(spec), `${type.kind}.spec`, true);
+
+/**
+ * What `--field-selector` can select by. `toCrd` leaves these out, because Kubernetes 1.29 refuses a CRD that has
+ * them: the chart and a kustomize component add them.
+ */
+export function selectableFieldsOf(source: CrdSource): { jsonPath: string }[] {
+  const spec = specSchemaOf(source);
+  const plain = SELECTABLE.filter((name) => spec.properties?.[name]?.type === 'string');
+  const names = referencesIn(spec).flatMap(({ path, isInList }) => (isInList ? [] : `${path.join('.')}.name`));
+  return [...plain, ...names].map((path) => ({ jsonPath: `.spec.${path}` }));
+}
+
+function rootSchema(source: CrdSource): OpenApiSchema {
+  const { type, description, status } = source;
   return {
     type: 'object',
     description,
@@ -132,7 +150,7 @@ function rootSchema({ type, description, spec, status }: CrdSource): OpenApiSche
       apiVersion: { type: 'string' },
       kind: { type: 'string' },
       metadata: { type: 'object' },
-      spec: { description: 'The desired state.', ...toStructural(toOpenApi(spec), `${type.kind}.spec`, true) },
+      spec: { description: 'The desired state.', ...specSchemaOf(source) },
       status: {
         description: 'What the operator last saw.',
         ...toStructural(toOpenApi(status), `${type.kind}.status`, false),

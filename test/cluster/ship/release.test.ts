@@ -119,7 +119,9 @@ test('the kustomize base is the chart, and removing the operator leaves the CRDs
       ]),
     );
   const built = documentsIn(await kubectl(['kustomize', 'config/base']));
-  expect(essence(built.filter(({ kind }) => kind !== 'Namespace'))).toEqual(essence(await render()));
+  // The base leaves the Lease's namespace to the pod.
+  const chart = JSON.parse(JSON.stringify(await render()).replace(`"--leader-election-namespace=${RELEASE}",`, ''));
+  expect(essence(built.filter(({ kind }) => kind !== 'Namespace'))).toEqual(essence(chart));
 
   expect(await kubectl(['apply', '--server-side', '-k', 'config/base'])).toContain(`deployment.apps/${RELEASE}`);
   expect(await kubectl(['delete', '-k', 'config/operator'])).not.toMatch(/^(customresourcedefinition|namespace)/m);
