@@ -13,7 +13,7 @@ export const filesIn = (folder: string, ending: string) =>
 export const read = (path: string) => readFileSync(path, 'utf8');
 
 export const PAGES = [
-  ...['README.md', 'CONTRIBUTING.md'].filter((path) => existsSync(path)),
+  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md'].filter((path) => existsSync(path)),
   ...filesIn('docs', '.md'),
 ];
 
