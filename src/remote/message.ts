@@ -20,12 +20,12 @@ export interface HttpReply {
 }
 
 /** Undefined for a body that is not JSON. The parser's error is dropped, since it quotes the body. */
-export function jsonOf({ body }: HttpReply): unknown {
+export function jsonOf({ body }: Pick<HttpReply, 'body'>, parse: (text: string) => unknown = JSON.parse): unknown {
   if (isNestedDeeper(body, DEEPEST_REPLY)) {
     throw new RemoteError('Unavailable', `The reply is nested more than ${DEEPEST_REPLY} deep, which is the limit.`);
   }
   try {
-    return JSON.parse(body);
+    return parse(body);
   } catch {
     return undefined;
   }
