@@ -16,7 +16,11 @@ export function addStorageGridCommands(program: Command): void {
     .option('--group-policy <group=file>', 'the same for a group, such as group/staff=staff.json', repeated)
     .option('--account-id <id>', 'the tenant account; default: that of the StorageGridTenant among the manifests')
     .addOption(
-      new Option('--release <release>', "default: the StorageGridTenant's, else 11.8").choices(['11.8', '12.0']),
+      new Option('--release <release>', "default: the StorageGridTenant's, else 11.8").choices([
+        '11.8',
+        '11.9',
+        '12.0',
+      ]),
     )
     .optionsGroup('A request to decide:')
     .option('--action <action>', 'such as s3:GetObject')

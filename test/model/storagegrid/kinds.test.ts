@@ -17,7 +17,7 @@ describe('checks before a write', () => {
   const anonymousGet = { user: 'anonymous', action: 's3:GetObject', key: 'x' };
 
   it.each([
-    [bucketPolicy([allow(A, 's3:GetObjects')]), 'Rejected', 'matches no StorageGRID action'],
+    [bucketPolicy([allow(A, 'GetObject')]), 'Rejected', 'write s3:GetObject'],
     [bucketPolicy([allow('*', 's3:GetObject')]), 'Rejected', 'allowPublic'],
     [bucketPolicy([allow(B, 's3:GetObject')], { allowPublic: true }), 'Rejected', 'allowForeign'],
     [bucketPolicy([reads], { expect: { allowed: [anonymousGet] } }), 'Rejected', 'expect.allowed[0]'],
@@ -133,10 +133,10 @@ describe('keeping in step', () => {
 });
 
 describe('while the spec is refused', () => {
-  const mistyped = bucketPolicy([allow(A, 's3:GetObjects')]);
+  const mistyped = bucketPolicy([allow(A, 'GetObject')]);
   const writes = allow(A, 's3:PutObject');
   const open = allow('*', 's3:*');
-  const unreadable = { Principal: { SGWS: '*' } };
+  const unreadable = { Principal: { CanonicalUser: '*' } };
 
   it.each([
     ['a grant made by hand goes', [reads, open, keeps], [reads, keeps]],

@@ -53,7 +53,7 @@ describe('lock-out', () => {
   it.each([
     ['a condition key', { Condition: { Bool: { 'aws:SecureTransport': 'true' } } }],
     ['an operator', { Condition: { DateLessThan: { 'aws:CurrentTime': '2040-01-01T00:00:00Z' } } }],
-    ['a principal', { Principal: { AWS: `urn:sgws:identity::${A}:user/operator` } }],
+    ['a principal', { Principal: { AWS: `arn:aws:iam::${A}:role/operator` } }],
   ])('counts a stored Allow with %s that it does not know as one that may be needed', async (_, unknown) => {
     const { sim, apply, expectReason } = await start({ connection: tenant({ management: undefined }) });
     sim.setBucket('docs', policyOf({ ...letsOperatorIn, ...unknown }));
@@ -61,6 +61,19 @@ describe('lock-out', () => {
     await expectReason(bucketPolicy([]), 'Protected', 'no known Allow');
     await apply(bucketPolicy([reads, letsOperatorIn], Adopt));
     await expectReason(bucketPolicy([]), 'Synced');
+  });
+
+  it("keeps the operator's only Allow when the grid holds it in the legacy spelling", async () => {
+    const sim = simulate();
+    sim.group('group/ops').policies.s3 = null;
+    const Principal = { SGWS: `urn:sgws:identity::${A}:user/operator` };
+    sim.setBucket('docs', policyOf({ ...letsOperatorIn, Principal, Resource: 'urn:sgws:s3:::docs' }));
+    const { apply, expectReason } = await start({ sim });
+    await apply(bucketPolicy([reads], Adopt));
+    await expectReason(bucketPolicy([]), 'Protected', 'no known Allow');
+    await apply(bucketPolicy([letsOperatorIn], Adopt));
+    await expectReason(bucketPolicy([]), 'Synced');
+    expect(sim.writes).toEqual([]);
   });
 
   it("closes a bucket that was opened to everyone by hand, though no group's Allow is known", async () => {

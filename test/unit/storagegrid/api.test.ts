@@ -96,7 +96,7 @@ describe('S3', () => {
     await s3().getPolicy('docs');
     await s3().deletePolicy('docs');
     await management().listGroups();
-    expect(seen).toEqual([[], [], []]);
+    expect(seen).toEqual([[], [], [], []]);
   });
 });
 
@@ -145,7 +145,62 @@ describe("the simulator's S3", () => {
   });
 });
 
+it("serves a bucket's earlier policy for as long as the grid caches it", async () => {
+  sim.switches.bucketPolicyCacheMs = 8000;
+  await s3().putPolicy('docs', json);
+  vi.advanceTimersByTime(7999);
+  expect(await s3().getPolicy('docs')).toBeUndefined();
+  await s3().deletePolicy('docs');
+  vi.advanceTimersByTime(1);
+  expect(await s3().getPolicy('docs')).toEqual(policy);
+  vi.advanceTimersByTime(7999);
+  expect(await s3().getPolicy('docs')).toBeUndefined();
+});
+
 describe('the tenant API', () => {
+  it.each([
+    [[3], 'v3'],
+    [[3, 4], 'v4'],
+    [[4, 5], 'v4'],
+  ])('asks a grid for its versions, and of %j takes %s', async (apiVersions, version) => {
+    sim.switches.apiVersions = apiVersions;
+    await management().setS3Policy(sim.addGroup('group/ops'), groupPolicy);
+    expect(sim.requests.map(({ path }) => path.split('/')[2])).toEqual(['versions', version, version]);
+  });
+
+  it('names the versions of a grid that has none of its own', async () => {
+    sim.switches.apiVersions = [5, 6];
+    expect((await failureOf(management().listGroups())).message).toContain('as v5, v6');
+  });
+
+  it('takes v4 behind a proxy that hides the versions', async () => {
+    sim.intercept(faults.html(403), { route: 'versions' });
+    expect(await management().listGroups()).toEqual([]);
+  });
+
+  it('asks again after an upgrade', async () => {
+    const client = management();
+    sim.switches.apiVersions = [3];
+    await client.checkRights();
+    sim.switches.apiVersions = [4];
+    await failureOf(client.checkRights());
+    expect(await client.listGroups()).toEqual([]);
+  });
+
+  it('sends back every digit of a number that it read', async () => {
+    sim.addGroup('group/ops', { quota: 7 });
+    const field = '"quota":203456789012345678';
+    sim.intercept(faults.spoil((reply) => ({ ...reply, body: reply.body.replace('"quota":7', field) })));
+    const group = await management().findGroup('group/ops');
+    const sent = [];
+    const send = (request) => {
+      sent.push(request.body);
+      return sim.send(request);
+    };
+    await new ManagementClient(send, { accountID: A, username: 'root', ...sim.root }).setS3Policy(group, groupPolicy);
+    expect(sent.at(-1)).toContain(field);
+  });
+
   it.each(['group/a b/c?d#%é', 'federated-group/Finance'])('changes only the S3 policy of %s', async (name) => {
     const policies = {
       management: { rootAccess: true, rightOfANewerGrid: true },
@@ -208,7 +263,7 @@ describe('the tenant API', () => {
   });
 
   it('keeps a password that the grid repeats out of its errors', async () => {
-    sim.intercept((request) => failure(500, `Cannot handle ${request.body}`));
+    sim.intercept((request) => failure(500, `Cannot handle ${request.body}`), { route: 'authorize' });
     const { message } = await failureOf(management().listGroups());
     expect(message).toContain('Cannot handle');
     expect(message).not.toContain(sim.root.password);

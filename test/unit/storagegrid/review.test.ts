@@ -19,19 +19,20 @@ describe('validation', () => {
     [{ Action: [] }, 'must not be an empty list'],
     [{ Action: [null] }, 'must be a string or a list of strings'],
     [{ Sid: 1 }, 'Sid: must be a string'],
-    [{ Action: 's3:getobject' }, 'write s3:GetObject'],
-    [{ Action: '*' }, 'write s3:*'],
-    [{ Action: 's3:Fetch*' }, 'matches no StorageGRID action'],
+    [{ Action: 'GetObject' }, 'write s3:GetObject'],
     [{ Action: 's3:CreateBucket' }, 'group policies only'],
     [{ Principal: undefined }, 'needs Principal or NotPrincipal'],
-    [{ Principal: { SGWS: A } }, 'whose only key is AWS'],
+    [{ Principal: { AWS: A, Service: 's3' } }, 'AWS or SGWS and no other'],
     [principal(Number(A)), 'put it in quotes'],
     [principal('123456789012'), '20-digit account ID'],
     [principal(iam('user/*')), 'cannot hold a wildcard'],
     [principal(iam('user/ann ')), 'white space'],
     [principal(iam('user/${aws:username}')), 'cannot hold a variable'],
     [principal(iam('user-uuid/ann')), 'user-uuid/UUID'],
-    [{ Resource: '*' }, 'must be arn:aws:s3:::BUCKET'],
+    [{ Resource: 'urn:sgws:s3:::other/*' }, 'is not in the bucket docs'],
+    [{ Resource: arn(`docs/${'a*'.repeat(1024)}`) }, 'the limit is 2048'],
+    [{ Condition: { IpAddress: { 'aws:SourceIp': '10.0.0.1', 'sgws:SourceIp': '10.0.0.2' } } }, 'in two spellings'],
+    [when('NumericEquals', 's3:max-keys', Number('203456789012345678')), 'put it in quotes'],
     [{ Resource: 'arn:aws:iam:s3:::docs' }, 'must be arn:aws:s3:::BUCKET'],
     [{ Resource: arn('other/*') }, 'is not in the bucket docs'],
     [{ Resource: arn('') }, 'names no valid bucket'],
@@ -72,6 +73,7 @@ describe('validation', () => {
     'takes %j from release 12.0 only',
     (fields) => {
       expect(changed(fields).errors).toEqual([expect.stringContaining('needs StorageGRID 12.0')]);
+      expect(changed(fields, 'docs', '11.9').errors).toEqual([expect.stringContaining('is set to 11.9')]);
       expect(changed(fields, 'docs', '12.0').errors).toEqual([]);
     },
   );
@@ -84,6 +86,18 @@ describe('validation', () => {
     const room = limit - toJson(padded('').attached.policy).length;
     expect(padded('a'.repeat(room)).errors).toEqual([]);
     expect(padded(`é${'a'.repeat(room - 1)}`).errors).toEqual([expect.stringContaining(`${limit + 1} bytes`)]);
+  });
+
+  it.each([{ Action: '*' }, { Resource: '*' }, { Condition: {} }])('takes %j', (fields) => {
+    expect(changed(fields)).toMatchObject({ errors: [], warnings: [] });
+  });
+
+  it.each([
+    ['s3:PutObjectAcl', 'may refuse or ignore it'],
+    ['s3:Fetch*', 'may refuse or ignore it'],
+    ['s3:getobject', 'write s3:GetObject'],
+  ])('leaves the unlisted action %s to the grid, with a warning', (Action, warning) => {
+    expect(changed({ Action })).toMatchObject({ errors: [], warnings: [expect.stringContaining(warning)] });
   });
 
   it('warns of statements that cannot do what they seem to', () => {
@@ -102,7 +116,28 @@ describe('pasted JSON', () => {
     expect(toDocument(reviewed({ policyJSON }).attached.policy)).toEqual(JSON.parse(pretty));
   });
 
+  it('reads what the AWS CLI prints, as text or as an object', () => {
+    const printed = { Policy: pretty };
+    for (const declaration of [{ policy: printed }, { policyJSON: JSON.stringify(printed) }]) {
+      expect(toDocument(reviewed(declaration).attached.policy)).toEqual(JSON.parse(pretty));
+    }
+    expect(reviewed({ policy: { ...printed, Statement: [base] } }).errors).toEqual(['unknown element "Policy"']);
+  });
+
+  it('keeps every digit of a bare number, and compares it by all of them', () => {
+    const text = JSON.stringify(policyOf(allow(A, 's3:ListBucket', whole(), when('NumericEquals', 's3:max-keys', 0))));
+    const list = (count) => ({ user: 'user/ann', action: 's3:ListBucket', context: { 's3:max-keys': count } });
+    const { attached, outcomes } = reviewed({
+      policyJSON: text.replace(':0', ':203456789012345678'),
+      expect: { allowed: [list('203456789012345678')], denied: [list('203456789012345679')] },
+    });
+    expect(toJson(attached.policy)).toContain('"203456789012345678"');
+    expect(outcomes.map(({ met }) => met)).toEqual([true, true]);
+  });
+
   it.each([
+    [pretty.padEnd(131_073), 'the limit is 131072'],
+    [pretty.replace(`"${A}"`, A), 'put it in quotes'],
     [pretty.replace('"Effect"', '"Effect": "Deny", "Eff\\u0065ct"'), 'line 4: "Effect" is given twice'],
     [pretty.replace('"Effect"', '“Effect”'), 'line 4 has a typographic quote'],
     [pretty.replace('  ', '\u00A0'), 'line 2 has a no-break space'],
@@ -140,6 +175,20 @@ describe('comparing by meaning', () => {
     expect(sameMeaning(policy, policyOf({ ...guarded, ...fields }, base))).toBe(false);
   });
 
+  it('takes the legacy spellings for those of AWS', () => {
+    const modern = allow([iam('group/ops'), B], 's3:*', arn('docs/${aws:username}/*'), {
+      Condition: { IpAddress: { 'aws:SourceIp': '10.0.0.1' }, StringLike: { 's3:prefix': '${aws:username}/*' } },
+    });
+    const legacy = {
+      ...modern,
+      Principal: { SGWS: `urn:sgws:identity::${A}:group/ops`, AWS: B },
+      Resource: 'urn:sgws:s3:::docs/${sgws:username}/*',
+      Condition: { IpAddress: { 'sgws:SourceIp': '10.0.0.1' }, StringLike: { 's3:prefix': '${sgws:username}/*' } },
+    };
+    expect(sameMeaning(attach('docs', modern).policy, policyOf(legacy))).toBe(true);
+    expect(toDocument(attach('docs', legacy).policy)).toEqual(policyOf(modern));
+  });
+
   it('writes every element back, conditions too', () => {
     const Condition = { StringLike: { 's3:prefix': ['a', 'b'], 's3:delimiter': '/' }, Null: { 's3:max-keys': 'true' } };
     const Statement = [
@@ -163,6 +212,8 @@ describe('grants beyond the account', () => {
     [allow([A, '*'], 's3:GetObject', whole(), when('IpAddress', 'aws:SourceIp', '10.0.0.1')), 'allowPublic'],
     [allow(undefined, 's3:GetObject', whole(), { NotPrincipal: { AWS: B } }), 'allowPublic'],
     [allow(B, 's3:GetObject'), 'allowForeign'],
+    [{ ...base, Principal: { SGWS: '*' } }, 'allowPublic'],
+    [{ ...base, Principal: { SGWS: `urn:sgws:identity::${B}:root` } }, 'allowForeign'],
     [allow([A, iam('group/ops', B)], 's3:GetObject'), 'allowForeign'],
   ])('%j needs %s', (statement, consent) => {
     const declared = { policy: policyOf(statement), allowPublic: true, allowForeign: true };
@@ -222,6 +273,9 @@ describe('lock-out', () => {
 
   it.each([
     [deny('*', 's3:*'), {}, 'denies'],
+    [deny('*', '*', '*'), {}, 'denies'],
+    [deny(`urn:sgws:identity::${A}:group/ops`, 's3:*', 'urn:sgws:s3:::docs'), {}, 'denies'],
+    [deny('*', 'S3:putbucketpolicy'), {}, 'may deny'],
     [deny(iam('group/ops'), 's3:DeleteBucketPolicy'), {}, 'denies'],
     [deny('*', 's3:*', arn('docs/*')), {}, undefined],
     [deny('*', 's3:*', whole(), when('StringNotEquals', 'aws:username', 'operator')), {}, undefined],

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { exchange } from '../../../remote/exchange.ts';
+import { exactJsonOf, stringifyExactly } from '../../../remote/exact-json.ts';
 import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
@@ -13,10 +14,11 @@ export interface ManagementAccess {
 
 /** Outlives a client, so that callers share one sign-in. Start a new one when the credentials change. */
 export interface SignIn {
-  token?: Promise<string>;
+  session?: Promise<{ version: number; token: string }>;
 }
 
-const BASE = '/api/v4';
+/** Best first. The calls on groups are the same in both. */
+const VERSIONS = [4, 3] as const;
 const PAGE_SIZE = 500;
 const NOT_FOUND = 'NotFound';
 
@@ -41,11 +43,14 @@ function complaintIn(reply: HttpReply): Complaint {
   return { code: reply.status === 404 ? NOT_FOUND : undefined, detail };
 }
 
+/** `path` is relative to the root of a version, which `inVersion` adds. */
 function request(method: string, route: string, path: string, json?: unknown): Call {
-  const call = { method, route, path: `${BASE}/${path}`, headers: { accept: 'application/json' } };
+  const call = { method, route, path, headers: { accept: 'application/json' } };
   if (json === undefined) return call;
-  return { ...call, headers: { ...call.headers, 'content-type': 'application/json' }, body: JSON.stringify(json) };
+  return { ...call, headers: { ...call.headers, 'content-type': 'application/json' }, body: stringifyExactly(json) };
 }
+
+const inVersion = (version: number, call: Call): Call => ({ ...call, path: `/api/v${version}/${call.path}` });
 
 /** The calls on groups in the Tenant Management API. */
 export class ManagementClient {
@@ -100,26 +105,41 @@ export class ManagementClient {
 
   /** A call that was answered 401 changed nothing, so even a write may be sent once more with a new token. */
   async #call<T>(call: Call, schema: z.ZodType<T>, mayRenew = true): Promise<T> {
-    const signIn = (this.shared.token ??= this.#signIn());
+    const signIn = (this.shared.session ??= this.#signIn());
     const forget = () => {
-      if (this.shared.token === signIn) this.shared.token = undefined;
+      if (this.shared.session === signIn) this.shared.session = undefined;
     };
-    const token = await signIn.catch((error: unknown) => {
+    const { version, token } = await signIn.catch((error: unknown) => {
       forget();
       throw error;
     });
     const reply = await exchange(this.send, {
-      ...call,
+      ...inVersion(version, call),
       headers: { ...call.headers, authorization: `Bearer ${token}` },
     });
+    // The list of groups is always there, unless an upgrade has taken this version away.
+    if (reply.status === 404 && call.route === 'org/groups') forget();
     if (reply.status !== 401) return this.#dataOf(call, reply, schema, token);
     forget();
     return mayRenew ? this.#call(call, schema, false) : this.#dataOf(call, reply, schema, token);
   }
 
-  async #signIn(): Promise<string> {
+  async #bestVersion(): Promise<number> {
+    const call = request('GET', 'versions', '/api/versions');
+    const reply = await exchange(this.send, call);
+    // A proxy may pass on the versioned paths alone.
+    if ([401, 403, 404].includes(reply.status)) return VERSIONS[0];
+    const served = this.#dataOf(call, reply, z.array(z.int()).min(1).max(100));
+    const best = VERSIONS.find((version) => served.includes(version));
+    if (best !== undefined) return best;
+    const message = `The grid serves the tenant API as v${served.join(', v')}, and the operator needs v${VERSIONS.join(' or v')}.`;
+    throw new RemoteError('Rejected', message);
+  }
+
+  async #signIn(): Promise<{ version: number; token: string }> {
+    const version = await this.#bestVersion();
     const { accountID: accountId, username, password } = this.access;
-    const call = request('POST', 'authorize', 'authorize', { accountId, username, password });
+    const call = inVersion(version, request('POST', 'authorize', 'authorize', { accountId, username, password }));
     const reply = await exchange(this.send, call);
     if (reply.status === 400) {
       const { message } = refusal(call, reply, complaintIn(reply), [password]);
@@ -127,11 +147,11 @@ export class ManagementClient {
         status: 400,
       });
     }
-    return this.#dataOf(call, reply, bearerToken);
+    return { version, token: this.#dataOf(call, reply, bearerToken) };
   }
 
   #dataOf<T>(call: Call, reply: HttpReply, schema: z.ZodType<T>, token = ''): T {
-    const data = schema.safeParse(reply.status === 200 ? success.safeParse(jsonOf(reply)).data?.data : undefined);
+    const data = schema.safeParse(reply.status === 200 ? success.safeParse(exactJsonOf(reply)).data?.data : undefined);
     if (data.success) return data.data;
     throw refusal(call, reply, complaintIn(reply), [this.access.password, token]);
   }

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import aws4 from 'aws4';
 import * as z from 'zod';
 import { exchange } from '../../../remote/exchange.ts';
-import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
+import { exactJsonOf } from '../../../remote/exact-json.ts';
+import type { HttpReply, Send } from '../../../remote/message.ts';
 import { hasRemoteCode } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
 import { type Call, type Complaint, refusal } from './exchange.ts';
@@ -62,7 +63,7 @@ export class S3Client {
     return retryRead(async () => {
       const call = this.#sign(onPolicy('GET', bucket));
       const reply = await exchange(this.send, call);
-      const policy = storedPolicy.safeParse(reply.status === 200 ? jsonOf(reply) : undefined);
+      const policy = storedPolicy.safeParse(reply.status === 200 ? exactJsonOf(reply) : undefined);
       if (policy.success) return policy.data;
       const error = this.#refusal(call, reply);
       if (reply.status === 404 && hasRemoteCode(error, 'NoSuchBucketPolicy')) return undefined;

@@ -1,3 +1,4 @@
+import { stringifyExactly } from '../../../remote/exact-json.ts';
 import { hasRemoteCode } from '../../../remote/remote-error.ts';
 import { lockOut } from '../policy/lock-out.ts';
 import { StorageGridBucketPolicy } from '../schemas/policies.ts';
@@ -20,7 +21,7 @@ export const bucketPolicyKind = policyKind({
 
   async write({ session, urgency, spec }, document) {
     const s3 = session.s3(urgency);
-    await (document ? s3.putPolicy(spec.bucket, JSON.stringify(document)) : s3.deletePolicy(spec.bucket));
+    await (document ? s3.putPolicy(spec.bucket, stringifyExactly(document)) : s3.deletePolicy(spec.bucket));
     // Not read back: a grid may serve the earlier policy from its cache for some seconds.
     return { id: spec.bucket, document };
   },

@@ -1,12 +1,16 @@
+import { parseExactly } from '../../../remote/exact-json.ts';
 import { quote } from './model.ts';
+import { LONGEST_TEXT } from './vocabulary.ts';
 
-const STRING_OR_BRACE = /("(?:[^"\\]|\\.)*")(\s*:)?|[{}]/g;
+const STRING_OR_BRACE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g;
 
 /** Like `JSON.parse`, which would keep only the last of two equal keys and so could drop a condition. */
 export function parseJson(pasted: string): { document: unknown; error?: undefined } | { error: string } {
   const text = pasted.replace(/^\uFEFF/, '');
+  if (text.length > LONGEST_TEXT)
+    return { error: `the text has ${text.length} characters; the limit is ${LONGEST_TEXT}` };
   try {
-    const document: unknown = JSON.parse(text);
+    const document = parseExactly(text);
     const repeated = repeatedKey(text);
     return repeated === undefined ? { document } : { error: repeated };
   } catch (error) {
@@ -40,7 +44,7 @@ function repeatedKey(json: string): string | undefined {
 
 /** What copying from a web page or a PDF does to JSON. Inside a string these characters are the user's own. */
 function pasteDamage(text: string): string | undefined {
-  const index = text.replace(/"(?:[^"\\\n]|\\.)*"/g, (string) => ' '.repeat(string.length)).search(/[“”\u00A0]/);
+  const index = text.replace(/"(?:[^"\\\n]|\\.)*"?/g, (string) => ' '.repeat(string.length)).search(/[“”\u00A0]/);
   if (index < 0) return undefined;
   const found = text[index] === '\u00A0' ? 'a no-break space' : 'a typographic quote';
   return `line ${lineAt(text, index)} has ${found}; replace it with a plain one`;

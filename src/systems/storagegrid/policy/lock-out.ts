@@ -46,7 +46,8 @@ export function lockOut(
     const denial = find(after, 'Deny', 'surely');
     if (denial) return `${denial} denies ${call} to ${operator.user}`;
     const risk = find(after, 'Deny', 'maybe');
-    if (risk) return `${risk} may deny ${call} to ${operator.user}, whose sourceIP or userUUID is not set`;
+    if (risk)
+      return `${risk} may deny ${call} to ${operator.user}, whose sourceIP or userUUID is not set, or an action is in the wrong case`;
 
     const left = [...after, ...others];
     if (find(left, 'Allow', 'surely')) continue;
@@ -69,7 +70,13 @@ const canJudge = (condition: Condition, { context }: AccessRequest): boolean =>
   (context.has(SOURCE_IP) || !dependsOn(condition, SOURCE_IP));
 
 function certainty(statement: Statement, request: AccessRequest & { caller: Caller }): Certainty {
-  if (!coversOperation(statement, request)) return 'never';
+  // Whether a grid minds the case of an action is not documented.
+  const actions = { ...statement.actions, values: statement.actions.values.map((action) => action.toLowerCase()) };
+  const readings = [
+    coversOperation(statement, request),
+    coversOperation({ ...statement, actions }, { ...request, action: request.action.toLowerCase() }),
+  ];
+  if (!readings.includes(true)) return 'never';
   const known = statement.conditions.filter((condition) => canJudge(condition, request));
   if (!known.every((condition) => holds(condition, request.context))) return 'never';
   if (statement.principals?.values.some((principal) => principal !== '*' && !parsePrincipal(principal))) return 'maybe';
@@ -77,7 +84,7 @@ function certainty(statement: Statement, request: AccessRequest & { caller: Call
     coversCaller(statement, { ...request, caller }),
   );
   if (!covered.includes(true)) return 'never';
-  return covered.includes(false) || known.length < statement.conditions.length ? 'maybe' : 'surely';
+  return [...readings, ...covered].includes(false) || known.length < statement.conditions.length ? 'maybe' : 'surely';
 }
 
 /** A caller whose UUID is unknown could have any that the statement names, or none of them. */

@@ -1,3 +1,5 @@
+import { ExactNumber } from '../../../remote/exact-json.ts';
+
 /** The values of an element such as `Action`, or of its opposite, `NotAction`. */
 export interface Selection {
   negated: boolean;
@@ -41,4 +43,4 @@ export const statementName = ({ sid }: Pick<Statement, 'sid'>, index: number): s
 export const targetName = ({ type, name }: Target): string => (type === 'bucket' ? `bucket ${name}` : name);
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);

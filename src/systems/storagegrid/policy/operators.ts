@@ -31,9 +31,19 @@ const equalsIgnoringCase: Test = (actual, wanted, variables) =>
   actual.toLowerCase() === substitute(wanted, variables)?.toLowerCase();
 const inRange: Test = (actual, wanted) =>
   isAddress(actual) && (parseRange(wanted)?.check(actual, familyOf(actual)) ?? false);
-const numeric = (compare: (actual: number, wanted: number) => boolean): Operator => ({
+
+/** Times ten to the power of `places`, so that no digit is rounded away. */
+function scaled(text: string, places: number): bigint {
+  const [whole = '', fraction = ''] = text.split('.');
+  return BigInt(whole + fraction.padEnd(places, '0'));
+}
+
+const numeric = (compare: (actual: bigint, wanted: bigint) => boolean): Operator => ({
   takes: 'number',
-  test: (actual, wanted) => isNumber(actual) && compare(Number(actual), Number(wanted)),
+  test(actual, wanted) {
+    const places = Math.max(...[actual, wanted].map((text) => text.split('.')[1]?.length ?? 0));
+    return isNumber(actual) && isNumber(wanted) && compare(scaled(actual, places), scaled(wanted, places));
+  },
 });
 
 export const OPERATORS = new Map<string, Operator>([

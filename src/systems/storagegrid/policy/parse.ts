@@ -1,3 +1,5 @@
+import { ExactNumber, mayBeRounded } from '../../../remote/exact-json.ts';
+import { modernKey, modernPrincipal, modernResource, modernVariables, PRINCIPAL_KEYS } from './legacy.ts';
 import {
   type Condition,
   isObject,
@@ -7,11 +9,11 @@ import {
   type Statement,
   statementName,
 } from './model.ts';
-import { findOperator } from './operators.ts';
+import { findOperator, type Operator } from './operators.ts';
 import { spellingHint } from './vocabulary.ts';
 
 const POLICY_ELEMENTS = ['Version', 'Id', 'Statement'];
-const SELECTIONS = ['Principal', 'Action', 'Resource'];
+const SELECTIONS = ['Principal', 'Action', 'Resource'] as const;
 const STATEMENT_ELEMENTS = ['Sid', 'Effect', 'Condition', ...SELECTIONS.flatMap((name) => [name, `Not${name}`])];
 
 /** A policy, or everything that keeps a document from being one. */
@@ -73,27 +75,36 @@ function readStatement(raw: unknown, index: number, reportOnPolicy: Report): Sta
   return effect && actions && resources && { sid, effect, principals, actions, resources, conditions };
 }
 
-function readSelection(statement: Record<string, unknown>, name: string, report: Report): Selection | undefined {
+function readSelection(
+  statement: Record<string, unknown>,
+  name: (typeof SELECTIONS)[number],
+  report: Report,
+): Selection | undefined {
   const present = [name, `Not${name}`].filter((element) => statement[element] !== undefined);
   const [element] = present;
   if (element === undefined) return undefined;
   if (present.length > 1) report(`has both ${present.join(' and ')}; keep one`);
-  const read = name === 'Principal' ? readPrincipals : readStrings;
+  const read = { Principal: readPrincipals, Action: readStrings, Resource: readResources }[name];
   return { negated: element !== name, values: read(statement[element], under(report, element)) };
 }
 
 function readPrincipals(value: unknown, report: Report): string[] {
   if (value === '*') return [value];
-  if (isObject(value) && Object.keys(value).join() === 'AWS') return readStrings(value.AWS, report);
-  report('must be "*", or an object whose only key is AWS');
+  const entries = isObject(value) ? Object.entries(value) : [];
+  if (entries.length > 0 && entries.every(([key]) => PRINCIPAL_KEYS.includes(key))) {
+    return entries.flatMap(([, names]) => readStrings(names, report)).map(modernPrincipal);
+  }
+  report('must be "*", or an object with the key AWS or SGWS and no other');
   return [];
 }
+
+const readResources = (value: unknown, report: Report): string[] => readStrings(value, report).map(modernResource);
 
 function readStrings(value: unknown, report: Report): string[] {
   const values = asList(value);
   if (values.length === 0) report('must not be an empty list');
   // YAML has already rounded a bare account ID and read 010 or 1.10 as another number, so none is turned back.
-  if (values.some((item) => typeof item === 'number' || typeof item === 'boolean')) {
+  if (values.some((item) => typeof item === 'number' || typeof item === 'boolean' || item instanceof ExactNumber)) {
     report('holds a bare number or boolean; put it in quotes');
   } else if (values.some((item) => typeof item !== 'string')) report('must be a string or a list of strings');
   return values.filter((item) => typeof item === 'string');
@@ -105,14 +116,23 @@ function entriesOf(value: unknown, expected: string, report: Report): [string, u
   return entries;
 }
 
+/** An operator that is not known may take either. A number that may have lost digits is never taken. */
+function mayGoUnquoted(item: unknown, takes?: Operator['takes']): boolean {
+  const isNumber = item instanceof ExactNumber || (typeof item === 'number' && !mayBeRounded(item));
+  if (isNumber) return (takes ?? 'number') === 'number';
+  return typeof item === 'boolean' && (takes ?? 'boolean') === 'boolean';
+}
+
 function readConditions(block: unknown, report: Report): Condition[] {
+  if (isObject(block) && Object.keys(block).length === 0) return [];
   return entriesOf(block, 'operator', report).flatMap(([operator, keys]) => {
-    const takes = findOperator(operator)?.takes;
-    const spell = (item: unknown) => (typeof item === takes || (!takes && !isObject(item)) ? String(item) : item);
+    const spell = (item: unknown) => (mayGoUnquoted(item, findOperator(operator)?.takes) ? String(item) : item);
     return entriesOf(keys, 'key', under(report, quote(operator))).map(([key, value]) => ({
       operator,
-      key,
-      values: readStrings(asList(value).map(spell), under(report, `${quote(operator)}: ${quote(key)}`)),
+      key: modernKey(key),
+      values: readStrings(asList(value).map(spell), under(report, `${quote(operator)}: ${quote(key)}`)).map(
+        modernVariables,
+      ),
     }));
   });
 }

@@ -2,7 +2,7 @@ import { checkExpectations, type Expectations, type Outcome } from './expect.ts'
 import { exposures } from './exposure.ts';
 import { parseJson } from './json.ts';
 import type { AttachedPolicy } from './match.ts';
-import type { Target } from './model.ts';
+import { isObject, type Target } from './model.ts';
 import { type Parsed, parsePolicy } from './parse.ts';
 import { validatePolicy } from './validate.ts';
 import type { Release } from './vocabulary.ts';
@@ -33,11 +33,19 @@ export interface Review {
   warnings: string[];
 }
 
-function read({ policy, policyJSON }: Declaration): Parsed {
-  if (policyJSON === undefined) return parsePolicy(policy);
-  const json = parseJson(policyJSON);
-  return json.error === undefined ? parsePolicy(json.document) : { errors: [json.error] };
+function fromText(text: string, parse: (document: unknown) => Parsed): Parsed {
+  const json = parseJson(text);
+  return json.error === undefined ? parse(json.document) : { errors: [json.error] };
 }
+
+/** `aws s3api get-bucket-policy` prints the policy as text inside `{"Policy": …}`. */
+function fromDocument(document: unknown): Parsed {
+  const wrapped = isObject(document) && Object.keys(document).length === 1 ? document.Policy : undefined;
+  return typeof wrapped === 'string' ? fromText(wrapped, parsePolicy) : parsePolicy(document);
+}
+
+const read = ({ policy, policyJSON }: Declaration): Parsed =>
+  policyJSON === undefined ? fromDocument(policy) : fromText(policyJSON, fromDocument);
 
 /** Every check that needs no grid. The operator and `storagegrid check` both go through here. */
 export function review(declaration: Declaration, { account, target, release }: Setting): Review {

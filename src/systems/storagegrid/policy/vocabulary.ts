@@ -1,7 +1,11 @@
-export const RELEASES = ['11.8', '12.0'] as const;
+export const RELEASES = ['11.8', '11.9', '12.0'] as const;
 export type Release = (typeof RELEASES)[number];
 
 export const MAX_BYTES = { bucket: 20_480, group: 5_120 };
+/** Of a policy as it is pasted, with its white space. */
+export const LONGEST_TEXT = 131_072;
+/** Of an action, a resource or a condition's value. Twice the longest key of an object. */
+export const LONGEST_PATTERN = 2048;
 export const RESOURCE_PREFIX = 'arn:aws:s3:::';
 
 const actions = (names: string): string[] =>

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { commonFields, exactlyOne } from '../../../schema/fields.ts';
 import { ACCOUNT_ID, UUID } from '../policy/principal.ts';
 import { GROUP_NAME } from '../policy/request.ts';
-import { ACTIONS } from '../policy/vocabulary.ts';
+import { ACTIONS, LONGEST_TEXT } from '../policy/vocabulary.ts';
 
 export const CATEGORY = 'storagegrid';
 
@@ -51,7 +51,7 @@ export const policyFields = {
     .meta({ 'x-kubernetes-preserve-unknown-fields': true })
     .optional()
     .describe('The policy as YAML, with the element names of the JSON form: Statement, Effect and so on.'),
-  policyJSON: z.string().min(1).max(131_072).optional().describe('The policy as JSON text, in place of policy.'),
+  policyJSON: z.string().min(1).max(LONGEST_TEXT).optional().describe('The policy as JSON text, in place of policy.'),
   expect: z
     .strictObject({
       allowed: requests.describe('Requests that this policy alone must allow.'),

@@ -76,7 +76,9 @@ export const StorageGridTenant = define({
       release: z
         .enum(RELEASES)
         .default('11.8')
-        .describe('The policy language to check against. 12.0 adds IfExists and two condition keys.'),
+        .describe(
+          'The policy language to check against. 11.9 has that of 11.8; 12.0 adds IfExists and two condition keys.',
+        ),
       s3: s3.optional().describe('The S3 API, which bucket policies need.'),
       management: management.optional().describe('The Tenant Management API, which group policies need.'),
       tenants: tenantList(z.strictObject({ namespaces: tenantNamespaces })),

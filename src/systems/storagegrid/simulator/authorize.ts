@@ -1,7 +1,7 @@
 import { BlockList, isIPv4 } from 'node:net';
 import { isJsonObject, type Json, readJsonObject } from '../../../simulation/json.ts';
 import type { Grid, GridBucket, GridUser } from './grid.ts';
-import { listOf, statementsOf } from './policies.ts';
+import { awsName, listOf, statementsOf } from './policies.ts';
 
 export interface PolicyCall {
   /** Unset: anonymous. */
@@ -52,7 +52,7 @@ function principalNames(user?: GridUser): string[] {
 function statementApplies(grid: Grid, statement: Json, { user, action, name }: PolicyCall): boolean {
   const element = (key: string, test: (value: string) => boolean) => {
     const value = statement[key] ?? statement[`Not${key}`];
-    const values = listOf(isJsonObject(value) ? value.AWS : value).map(String);
+    const values = (isJsonObject(value) ? [value.AWS, value.SGWS] : [value]).flatMap(listOf).map(String).map(awsName);
     return value === undefined || values.some(test) === key in statement;
   };
   const facts = new Map([
@@ -65,7 +65,9 @@ function statementApplies(grid: Grid, statement: Json, { user, action, name }: P
     element('Action', (pattern) => glob(pattern, action)) &&
     element('Resource', (pattern) => glob(pattern, `arn:aws:s3:::${name}`)) &&
     entries(statement.Condition).every(([operator, keys]) =>
-      entries(keys).every(([key, wanted]) => conditionMet(operator, facts.get(key), listOf(wanted).map(String))),
+      entries(keys).every(([key, wanted]) =>
+        conditionMet(operator, facts.get(awsName(key)), listOf(wanted).map(String)),
+      ),
     )
   );
 }
@@ -80,7 +82,7 @@ export function authorize(grid: Grid, call: PolicyCall): 'allowed' | 'denied' | 
       .filter((statement) => statementApplies(grid, statement, call))
       .map((statement) => statement.Effect);
   const ofGroups = user ? grid.groupsOf(user).flatMap((group) => effects(group.policies?.s3)) : [];
-  const all = [...effects(readJsonObject(bucket.policy)), ...(atHome ? ofGroups : [])];
+  const all = [...effects(readJsonObject(grid.servedPolicy(bucket))), ...(atHome ? ofGroups : [])];
   if (all.includes('Deny') || !all.includes('Allow')) return 'denied';
   if (atHome) return 'allowed';
   const needsOwnAllow = grid.switches.foreignUsersNeedGroupAllow && user !== undefined && user.uniqueName !== 'root';

@@ -28,6 +28,8 @@ export interface GridBucket {
   account: string;
   /** As it was sent. */
   policy?: string;
+  /** What the cache may still serve in its place, oldest first. */
+  cached?: { policy?: string; until: number }[];
 }
 
 /** What NetApp's documents leave open, with the behaviour assumed by default. */
@@ -36,6 +38,12 @@ export const DEFAULT_SWITCHES = {
   strictPolicies: false,
   /** Otherwise a policy comes back with its lists reversed, single values as lists, and no Version, Id or Sid. */
   returnsVerbatim: true,
+  /** With `returnsVerbatim` off, names also come back as `urn:sgws:…` and `SGWS`. */
+  returnsLegacyNames: false,
+  /** For how long after a write the bucket's earlier policy is read and enforced. NetApp allows up to 8000. */
+  bucketPolicyCacheMs: 0,
+  /** Of the tenant API. A grid before 11.8 has `[3]`. */
+  apiVersions: [3, 4],
   countsWhitespace: true,
   deleteOfMissingPolicyStatus: 204 as 204 | 404,
   duplicateGroupStatus: 409,
@@ -73,6 +81,17 @@ export class Grid {
     };
     this.groups.set(group.id, group);
     return group;
+  }
+
+  writePolicy(bucket: GridBucket, policy: string | undefined): void {
+    const now = Date.now();
+    const replaced = { policy: bucket.policy, until: now + this.switches.bucketPolicyCacheMs };
+    bucket.cached = [...(bucket.cached ?? []), replaced].filter(({ until }) => until > now);
+    bucket.policy = policy;
+  }
+
+  servedPolicy(bucket: GridBucket): string | undefined {
+    return (bucket.cached?.find(({ until }) => until > Date.now()) ?? bucket).policy;
   }
 
   groupsIn(account: string): GridGroup[] {

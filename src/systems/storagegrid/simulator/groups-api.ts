@@ -87,7 +87,7 @@ export class GroupsApi {
   #view(group: GridGroup): GridGroup {
     const s3 = group.policies?.s3;
     if (!s3 || this.grid.switches.returnsVerbatim) return group;
-    return { ...group, policies: { ...group.policies, s3: respelled(s3) } };
+    return { ...group, policies: { ...group.policies, s3: respelled(this.grid, s3) } };
   }
 }
 

@@ -10,10 +10,10 @@ import { GroupsApi } from './groups-api.ts';
 const SESSION_MS = 16 * 3_600_000;
 const ROUTES: [string, RegExp][] = [
   ['versions', /^\/api\/versions$/],
-  ['authorize', /^\/api\/v4\/authorize$/],
-  ['org/groups', /^\/api\/v4\/org\/groups$/],
-  ['org/groups/{type}/{name}', /^\/api\/v4\/org\/groups\/((?:federated-)?group\/[^/]+)$/],
-  ['org/groups/{id}', /^\/api\/v4\/org\/groups\/([^/]+)$/],
+  ['authorize', /^\/api\/v\d+\/authorize$/],
+  ['org/groups', /^\/api\/v\d+\/org\/groups$/],
+  ['org/groups/{type}/{name}', /^\/api\/v\d+\/org\/groups\/((?:federated-)?group\/[^/]+)$/],
+  ['org/groups/{id}', /^\/api\/v\d+\/org\/groups\/([^/]+)$/],
 ];
 
 export function managementRoute(path: string): { route: string; reference?: string; query: URLSearchParams } {
@@ -23,11 +23,16 @@ export function managementRoute(path: string): { route: string; reference?: stri
 }
 
 export function handleManagement(grid: Grid, request: HttpRequest): HttpReply {
-  const { method, headers } = request;
   const { route } = managementRoute(request.path);
+  const { apiVersions } = grid.switches;
+  if (route === 'versions') return success(apiVersions);
+  const isServed = apiVersions.some((version) => request.path.startsWith(`/api/v${version}/`));
+  return route === 'unknown' || !isServed ? failure(404, 'There is no such path.') : handleRoute(grid, route, request);
+}
+
+function handleRoute(grid: Grid, route: string, request: HttpRequest): HttpReply {
+  const { method, headers } = request;
   const body = request.body === undefined ? {} : readJsonObject(request.body);
-  if (route === 'unknown') return failure(404, 'There is no such path.');
-  if (route === 'versions') return success([4]);
   if (!body || (request.body === undefined && Number(headers['content-length']) > 0)) {
     return failure(400, 'The body is not a JSON object.');
   }

@@ -27,9 +27,9 @@ export function handleS3(grid: Grid, request: HttpRequest): HttpReply {
     if (request.method === 'GET' && request.path === '/') return listBuckets(grid, user);
     const { name, bucket } = admit(grid, request, user);
     if (request.method === 'GET') return getPolicy(grid, bucket);
-    if (request.method === 'PUT') bucket.policy = acceptedPolicy(grid, request, name);
+    if (request.method === 'PUT') grid.writePolicy(bucket, acceptedPolicy(grid, request, name));
     else if (bucket.policy === undefined && grid.switches.deleteOfMissingPolicyStatus === 404) throw noPolicy();
-    else bucket.policy = undefined;
+    else grid.writePolicy(bucket, undefined);
     return emptyReply();
   } catch (error) {
     if (error instanceof S3Error) return error.reply;
@@ -71,11 +71,12 @@ function listBuckets(grid: Grid, user?: GridUser): HttpReply {
   return { status: 200, headers: { 'content-type': 'application/xml' }, body };
 }
 
-function getPolicy(grid: Grid, { policy }: GridBucket): HttpReply {
+function getPolicy(grid: Grid, bucket: GridBucket): HttpReply {
+  const policy = grid.servedPolicy(bucket);
   if (policy === undefined) throw noPolicy();
   const body = grid.switches.returnsVerbatim
     ? policy
-    : JSON.stringify(respelled(readJsonObject(policy) ?? {}), null, 2);
+    : JSON.stringify(respelled(grid, readJsonObject(policy) ?? {}), null, 2);
   return { status: 200, headers: { 'content-type': 'application/json' }, body };
 }
 

@@ -66,10 +66,11 @@ spec:
                       message: write the 20 digits of the account ID, in quotes
                 release:
                   default: "11.8"
-                  description: The policy language to check against. 12.0 adds IfExists and two condition keys.
+                  description: The policy language to check against. 11.9 has that of 11.8; 12.0 adds IfExists and two condition keys.
                   type: string
                   enum:
                     - "11.8"
+                    - "11.9"
                     - "12.0"
                 s3:
                   description: The S3 API, which bucket policies need.
