@@ -102,9 +102,17 @@ export class Link<Spec extends ConnectionSpec = ConnectionSpec, Facts = object> 
     return secret;
   }
 
-  /** Sends to `url` with the connection's TLS settings and within its limits. */
-  sendTo(url: string, urgency: Urgency): Send {
-    return (request) => this.gate.run(urgency, () => this.#send(url, request));
+  /**
+   * Sends to `url` with the connection's TLS settings and within its limits. `onReply` runs before the next call is let
+   * through, for a system that has its own way to ask for a pause.
+   */
+  sendTo(url: string, urgency: Urgency, onReply?: (reply: HttpReply) => void): Send {
+    return (request) =>
+      this.gate.run(urgency, async () => {
+        const reply = await this.#send(url, request);
+        onReply?.(reply);
+        return reply;
+      });
   }
 
   /** Call it when the spec has changed, and at the end. */

@@ -4,8 +4,10 @@ import { Blocked, isExpected, type Outcome, outcomeOf } from '../../reconcile/ou
 import type { Pass } from '../../reconcile/pass.ts';
 import type { CommonSpec } from '../../schema/resource.ts';
 import { decodeSecret } from '../../reconcile/secrets.ts';
+import type { Send } from '../../remote/message.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { keyOf } from '../../kube/cluster.ts';
+import { throttlingPause } from './api/errors.ts';
 import { type Principal, RamClient } from './api/ram.ts';
 import { type Credentials, credentialsIn } from './api/sign.ts';
 import { StsClient } from './api/sts.ts';
@@ -33,12 +35,12 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
 
   ram(urgency: Urgency): RamClient {
     const url = this.link.spec.ramURL;
-    return new RamClient({ url, send: this.link.sendTo(url, urgency), credentials: this.credentials });
+    return new RamClient({ url, send: this.#sendTo(url, urgency), credentials: this.credentials });
   }
 
   sts(urgency: Urgency, credentials = this.credentials): StsClient {
     const url = this.link.spec.stsURL;
-    return new StsClient({ url, send: this.link.sendTo(url, urgency), credentials });
+    return new StsClient({ url, send: this.#sendTo(url, urgency), credentials });
   }
 
   /** The user or role that the operator acts as. Unset for a key of the account itself. */
@@ -69,6 +71,14 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
     return { caller: this.#callerARN };
   }
 
+  /** RAM counts calls by account, so every connection to it waits. */
+  #sendTo(url: string, urgency: Urgency): Send {
+    return this.link.sendTo(url, urgency, (reply) => {
+      const ms = throttlingPause(reply);
+      if (ms !== undefined) for (const { link } of [this, ...sessionsOf(this)]) link.gate.pause(ms);
+    });
+  }
+
   async #signIn(): Promise<void> {
     const { credentialsSecretRef, accountID } = this.link.spec;
     const where = `Secret ${keyOf(credentialsSecretRef)}`;
@@ -92,5 +102,5 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
 export const ramOf = (pass: AlibabaPass): RamClient => pass.session.ram(pass.urgency);
 
 /** Every connection to the pass's account, its own included. */
-export const sessionsOf = ({ link }: AlibabaPass): AlibabaSession[] =>
+export const sessionsOf = ({ link }: Pick<AlibabaSession, 'link'>): AlibabaSession[] =>
   (link.context.sessions() as AlibabaSession[]).filter((other) => other.link.spec.accountID === link.spec.accountID);

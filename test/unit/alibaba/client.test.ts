@@ -41,6 +41,14 @@ describe('errors', () => {
     expect(sim.requests[1].time - sim.requests[0].time).toBe(700);
   });
 
+  it('names the refusal of a network policy, and does not try again', async () => {
+    const { sim, sts } = simulated({ networkRefuses: () => true });
+    const error = await outcome(sts.callerIdentity());
+    expect(error).toMatchObject({ reason: 'Unauthorized', code: 'InvalidAccessKeyId.AccessPolicyDenied' });
+    expect(error.message).toContain('a network policy refuses this access key');
+    expect(sim.requests).toHaveLength(1);
+  });
+
   it('never repeats a write', async () => {
     const { sim, ram } = simulated();
     sim.call('CreateUser', { UserName: 'ada' });

@@ -1,11 +1,15 @@
 import * as z from 'zod';
-import type { HttpReply } from '../../../remote/message.ts';
+import { type HttpReply, jsonOf } from '../../../remote/message.ts';
 import { redact } from '../../../remote/redact.ts';
 import { hasRemoteCode, reasonForStatus, RemoteError, type RemoteReason } from '../../../remote/remote-error.ts';
 import { LONGEST_RETRY_AFTER_MS, retryAfterMs } from '../../../remote/retry.ts';
 import type { Call } from './sign.ts';
 
 const LONGEST_MESSAGE = 300;
+const DEFAULT_PAUSE_MS = 1000;
+
+/** The key is sound, but a network policy forbids its use from where the call came. Waiting does not change that. */
+export const NETWORK_DENIED = 'InvalidAccessKeyId.AccessPolicyDenied';
 
 const ErrorBody = z.object({
   Code: z.string().regex(/^[\w.]{1,100}$/),
@@ -26,6 +30,7 @@ const KNOWN = new Map<string, [RemoteReason, string]>([
   ['Inactive', ['Unauthorized', 'RAM is not enabled for this account; enable it in the console']],
   ['InvalidAccessKeyId.NotFound', ['Unauthorized', 'the access key does not exist']],
   ['InvalidAccessKeyId.Inactive', ['Unauthorized', 'the access key is disabled']],
+  [NETWORK_DENIED, ['Unauthorized', "a network policy refuses this access key from the operator's address"]],
   ['SignatureDoesNotMatch', ['Unauthorized', 'the access key secret is wrong']],
   ['MissingSecurityToken', ['Unauthorized', 'an STS key needs its security token']],
   ['InvalidSecurityToken.Expired', ['Unauthorized', 'the security token has expired']],
@@ -58,6 +63,12 @@ function quotable(message: string, { params }: Call): string {
 function waitAskedFor(reply: HttpReply): number | undefined {
   const ms = reply.headers['x-acs-retry-after'] ?? '';
   return /^\d+$/.test(ms) ? Math.min(Number(ms), LONGEST_RETRY_AFTER_MS) : retryAfterMs(reply);
+}
+
+/** How long every call to the account must wait after this reply. RAM throttles with HTTP 400, not 429. */
+export function throttlingPause(reply: HttpReply): number | undefined {
+  const code = reply.status === 200 ? undefined : ErrorBody.safeParse(jsonOf(reply)).data?.Code;
+  return code?.includes('Throttling') ? (waitAskedFor(reply) ?? DEFAULT_PAUSE_MS) : undefined;
 }
 
 /** The error for a reply that is no success. Nothing of a body that is not the API's own is repeated. */

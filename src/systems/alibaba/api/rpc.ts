@@ -3,9 +3,12 @@ import { exchange } from '../../../remote/exchange.ts';
 import { jsonOf, type Send } from '../../../remote/message.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
+import { requireEveryDigit } from './document.ts';
 import { failure } from './errors.ts';
 import { type Credentials, type Params, signedRequest } from './sign.ts';
 import type { Page } from './wire.ts';
+
+const DOCUMENT_PARAMETER = /PolicyDocument$|^Policy$/;
 
 /** One service, as one caller reaches it. */
 export interface Route {
@@ -23,6 +26,9 @@ export class Rpc {
 
   /** Sends once: no action takes an idempotency token, so only the caller can tell whether to send again. */
   async write<T>(action: string, params: Params, result: z.ZodType<T>): Promise<T> {
+    for (const [name, value] of Object.entries(params)) {
+      if (DOCUMENT_PARAMETER.test(name) && typeof value === 'string') requireEveryDigit(value);
+    }
     const call = { host: new URL(this.route.url).host, version: this.version, action, params };
     const reply = await exchange(this.route.send, signedRequest(call, this.route.credentials));
     const body = jsonOf(reply);

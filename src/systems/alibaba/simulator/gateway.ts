@@ -24,6 +24,11 @@ export class Gateway {
     const [caller, secret] = this.#session(proof, state) ?? this.#key(proof, state);
     proof.verify(secret);
     this.#spend(proof.nonce);
+    if (this.account.quirks.networkRefuses(proof.keyId)) {
+      throw new Refusal(400, 'InvalidAccessKeyId.AccessPolicyDenied', 'An access policy denies this access key.');
+    }
+    const waitMs = this.account.quirks.throttledUntil - Date.now();
+    if (waitMs > 0) throw new Refusal(400, 'Throttling.User', 'Too many calls.', { 'x-acs-retry-after': `${waitMs}` });
     return caller;
   }
 

@@ -4,6 +4,10 @@ export const defaultQuirks = {
   lagMs: 0,
   /** False: RAM is not enabled for the account. */
   enabled: true,
+  /** The keys that a network policy refuses from the caller's address. For an allow list: `(id) => id !== old`. */
+  networkRefuses: (_accessKeyId: string): boolean => false,
+  /** Until this time, in ms since the epoch, every call is throttled and told how long to wait. */
+  throttledUntil: 0,
   /** Which conflict is reported when several block a deletion. */
   conflictReported: 'first' as 'first' | 'last',
   /** The conflict for deleting a policy that a role holds. */

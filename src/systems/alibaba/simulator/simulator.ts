@@ -96,7 +96,8 @@ export class AlibabaSimulator extends Simulator {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const body = { RequestId, HostId: request.headers.host ?? '', Code: error.code, Message: error.message };
-      return render(error.status, body, root('Error'));
+      const reply = render(error.status, body, root('Error'));
+      return { ...reply, headers: { ...reply.headers, ...error.headers } };
     }
   }
 
