@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { define, type FactsOf, type SpecOf } from '../../schema/definition.ts';
+import { type Definition, define, type FactsOf, type SpecOf } from '../../schema/definition.ts';
 import { loginSecretRef } from '../../credentials/login.ts';
 import {
   commonFields,
@@ -170,3 +170,5 @@ export const ElementIdpClusterAdmin = define({
 });
 export type AdminSpec = SpecOf<typeof ElementIdpClusterAdmin>;
 export type AdminFacts = FactsOf<typeof ElementIdpClusterAdmin>;
+
+export const definitions: Definition[] = [ElementCluster, ElementIdpConfiguration, ElementIdpClusterAdmin];

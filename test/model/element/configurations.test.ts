@@ -83,11 +83,31 @@ describe('enabling', () => {
 
   test.each([
     ['a missing ConfigMap', fromConfigMap, 'DependencyNotReady'],
-    ['metadata that Element refuses', { metadata: '<html/>' }, 'Rejected'],
+    ['a web page as metadata', { metadata: '<html/>' }, 'Rejected'],
   ])('can be undone despite %s', async (_, spec, expected) => {
     const { sim, apply, reason } = await startEnabled();
     await apply(idp('corp', { ...spec, enabled: false }));
     expect([sim.state.idpEnabled, await reason(corp)]).toEqual([false, expected]);
+  });
+});
+
+describe('metadata that nobody could sign in with', () => {
+  const page = `<html><body>${samlMetadata().replace(/<\?.*/, '')}</body></html>`;
+  const unsigned = samlMetadata().replace(/<KeyDescriptor[^]*<\/KeyDescriptor>/, '');
+
+  test.each([page, unsigned])('never replaces what is in use (%#)', async (metadata) => {
+    const { apply, reason, takeWrites } = await startEnabled();
+    takeWrites();
+    await apply(idp('corp', { metadata, enabled: true }));
+    expect([await reason(corp), takeWrites()]).toEqual(['Rejected', []]);
+  });
+
+  test('may stand in while sign-on is off, if it is only incomplete', async () => {
+    const { sim, apply, reason } = await startElement();
+    await apply(root, idp('corp', { metadata: unsigned, enabled: false }));
+    expect(await reason(corp)).toBe('Synced');
+    await apply(idp('corp', { metadata: unsigned, enabled: true }));
+    expect([sim.state.idpEnabled, await reason(corp)]).toEqual([false, 'Rejected']);
   });
 });
 

@@ -166,3 +166,17 @@ test('signs in with a password that holds colons and is not ASCII', async () => 
   expect(await new ElementClient(other.send, other.credentials).getIdpAuthenticationState()).toBe(false);
   await failure(new ElementClient(other.send, { username: 'admin', password: '' }).getIdpAuthenticationState());
 });
+
+test("sends back every digit of a number in an admin's attributes", async () => {
+  const attributes = '"attributes":{"ticket":203456789012345678}';
+  const sent = [];
+  const send = async ({ body }) => {
+    sent.push(body);
+    const admins = `[{"clusterAdminID":2,"username":"a=b",${attributes}}]`;
+    return { status: 200, headers: {}, body: `{"result":{"clusterAdmins":${admins}}}` };
+  };
+  const client = new ElementClient(send, { username: 'admin', password: 'secret' });
+  const [admin] = await client.listClusterAdmins();
+  await client.modifyClusterAdmin(2, { attributes: admin.attributes });
+  expect(sent[1]).toContain(attributes);
+});

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
+import { exactJsonOf, stringifyExactly } from '../../../remote/exact-json.ts';
+import type { HttpReply, Send } from '../../../remote/message.ts';
 import { RemoteError, type RemoteReason, reasonForStatus } from '../../../remote/remote-error.ts';
 import { retryAfterMs } from '../../../remote/retry.ts';
 import { envelope } from './wire.ts';
@@ -37,7 +38,8 @@ export async function call<T>(send: Send, credentials: Credentials, { method, pa
       authorization: `Basic ${Buffer.from(`${credentials.username}:${credentials.password}`).toString('base64')}`,
       'content-type': 'application/json-rpc',
     },
-    body: JSON.stringify({ method, params: params ?? {}, id: 1 }),
+    // An admin's attributes are other people's JSON, and go back whole.
+    body: stringifyExactly({ method, params: params ?? {}, id: 1 }),
   });
   const decoded = result.safeParse(resultOf(method, reply));
   if (decoded.success) return decoded.data;
@@ -52,7 +54,7 @@ function resultOf(method: string, reply: HttpReply): unknown {
     const message = withHint(`Element answered ${method} with HTTP ${status}`, STATUS_HINTS[status]);
     throw new RemoteError(reasonForStatus(status), message, { status, retryAfterMs: retryAfterMs(reply) });
   }
-  const { data } = envelope.safeParse(jsonOf(reply));
+  const { data } = envelope.safeParse(exactJsonOf(reply));
   if (!data) throw new RemoteError('Unavailable', `The reply to ${method} is not Element's JSON-RPC`, { status });
   if (!data.error) return data.result;
   const { name, message } = data.error;

@@ -1,10 +1,24 @@
 import { Blocked, waitFor } from '../../../reconcile/outcome.ts';
 import { CONFIG_MAP, type ConfigMap, hasKubeStatus, keyOf } from '../../../kube/cluster.ts';
+import { metadataFault } from '../api/saml.ts';
 import type { ConfigurationSpec } from '../definitions.ts';
 import type { ElementPass } from './lock-out.ts';
 
-/** The IdP's metadata, or why there is none. That is not thrown, since disabling must work without it. */
-export async function readMetadata({ spec, namespace, cluster }: ElementPass<ConfigurationSpec>) {
+/** The IdP's metadata, or why there is none to use. That is not thrown, since disabling must work without it. */
+export async function readMetadata(pass: ElementPass<ConfigurationSpec>): Promise<string | Blocked> {
+  const metadata = await readText(pass);
+  return typeof metadata === 'string' ? (metadataRefusal(metadata, pass.spec) ?? metadata) : metadata;
+}
+
+/** Some IdPs publish theirs only once they have the cluster's, so an incomplete one may stand in while sign-on is off. */
+export function metadataRefusal(xml: string, spec: ConfigurationSpec): Blocked | undefined {
+  const { fault, isIncomplete } = metadataFault(xml) ?? {};
+  if (!fault || (isIncomplete && spec.enabled === false)) return undefined;
+  const message = `The metadata ${fault}. Nobody could sign in with it. Use the XML that the IdP publishes.`;
+  return new Blocked('Rejected', message);
+}
+
+async function readText({ spec, namespace, cluster }: ElementPass<ConfigurationSpec>) {
   if (!spec.metadataConfigMapRef) return spec.metadata ?? '';
   const { name, key } = spec.metadataConfigMapRef;
   const title = `ConfigMap ${keyOf({ namespace, name })}`;
