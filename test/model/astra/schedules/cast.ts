@@ -1,13 +1,12 @@
 import type { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
+import { OWNER_LABEL } from '../../../support/schedules/resources.ts';
+import { CREDENTIALS } from '../../../support/schedules/world.ts';
 
 // The pools are small, so that resources often meet on one name or one object.
 
-export const OWNER_ID = 'prod';
-export const OWNER_LABEL = 'astra-operator.io/owner';
 export const PARKED_LABEL = 'astra-operator.io/parked';
 export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
-export const RESYNC_MS = 10_000;
-export const HANDOVER_MS = 3000;
+export const LAG_MS = 2000;
 
 /** The namespace `stranger` is no tenant. */
 export const TENANTS = {
@@ -62,10 +61,7 @@ export function populate(astra: AstraSimulator, operatorRole: string): void {
 export const accountSpec = (accountID: string) => ({
   url: 'https://astra.example.com',
   accountID,
-  ownerID: OWNER_ID,
-  tokenSecretRef: { namespace: 'astra-operator', name: 'credentials' },
+  tokenSecretRef: CREDENTIALS,
   tenants: Object.entries(TENANTS).map(([namespace, limits]) => ({ namespaces: [namespace], ...limits })),
   protectedUsers: [PROTECTED],
-  resyncInterval: `${RESYNC_MS / 1000}s`,
-  handoverPeriod: `${HANDOVER_MS / 1000}s`,
 });

@@ -1,12 +1,9 @@
+import { choose, living, sync } from '../../../support/schedules/git.ts';
+import type { World } from '../../../support/schedules/world.ts';
 import { NAMES, ROOT } from './cast.ts';
-import { isDeleting } from './history.ts';
-import type { World } from './world.ts';
-
-export const choose = (list, pick: number) => list[pick % list.length];
 
 const isPrincipal = ({ kind }) => kind === 'AstraUser' || kind === 'AstraGroup';
 const referenceTo = ({ kind, metadata: { name } }) => ({ [kind === 'AstraUser' ? 'userRef' : 'groupRef']: { name } });
-const living = (world: World) => world.history.resources().filter((resource) => !isDeleting(resource));
 
 function dependentsOf(world: World, principal) {
   if (!isPrincipal(principal)) return [];
@@ -21,7 +18,7 @@ function put(world: World, kind: string, metadata, { expiresInMs, ...spec }) {
   if (kind === 'AstraUser' && existing) spec.authProvider = existing.spec.authProvider;
   if (kind === 'AstraToken') spec.rotation = { overlap: '5s' };
   if (spec.role === 'admin' || spec.role === 'owner') spec.scope = undefined;
-  if (expiresInMs) spec.expiresAt = new Date(Date.now() + expiresInMs).toISOString();
+  if (expiresInMs) spec.expiresAt = new Date(world.clock.now + expiresInMs).toISOString();
   return world.apply(kind, metadata, spec);
 }
 
@@ -41,17 +38,7 @@ async function declare(world: World, kind: string, { name, spec }, { namespace, 
   for (const token of tokens) await declareDependent(world, 'AstraToken', principal, token);
 }
 
-/** One sync of a GitOps tool, which prunes and applies in either order. */
-async function sync(world: World, pruned, apply, { pruneFirst, gapMs }) {
-  const prune = async () => {
-    for (const resource of pruned) await world.delete(resource);
-  };
-  await (pruneFirst ? prune() : apply());
-  await world.wait(gapMs);
-  await (pruneFirst ? apply() : prune());
-}
-
-export function adoptRoot(world: World) {
+function adoptRoot(world: World) {
   const adoptionPolicy = 'IfUnowned';
   const bindings = [{ name: 'root', spec: { role: 'owner', adoptionPolicy } }];
   const user = { name: 'root', spec: { email: ROOT, adoptionPolicy } };
@@ -60,6 +47,7 @@ export function adoptRoot(world: World) {
 
 /** What people do in git. A step whose target does not exist does nothing. */
 export const edits = {
+  adoptRoot,
   declareUser: (world, step) => declare(world, 'AstraUser', step.user, step),
   declareGroup: (world, step) => declare(world, 'AstraGroup', step.group, step),
 
@@ -99,19 +87,9 @@ export const edits = {
     await sync(world, moved, apply, order);
   },
 
-  async delete(world, { pick }) {
-    const resource = choose(living(world), pick);
-    if (resource) await world.delete(resource);
-  },
-
   async deleteBindingsOf(world, { pick }) {
     const principal = choose(living(world).filter(isPrincipal), pick);
     const dependents = principal ? dependentsOf(world, principal) : [];
     for (const binding of dependents.filter(({ spec }) => spec.role)) await world.delete(binding);
-  },
-
-  async deleteNamespace(world, { namespace }) {
-    const all = [...(await world.secrets()), ...living(world)];
-    for (const object of all.filter(({ metadata }) => metadata.namespace === namespace)) await world.delete(object);
   },
 };

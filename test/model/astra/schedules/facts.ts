@@ -1,6 +1,7 @@
 import { labelsOf, principalOf, ROLES } from '../../../../src/systems/astra/simulator/objects.ts';
-import { OPERATOR, OWNER_ID, PARKED_LABEL, PROTECTED, TENANTS } from './cast.ts';
-import { labelOn, markOf } from './history.ts';
+import { isForeign, ownerLabelOf } from '../../../support/schedules/resources.ts';
+import { OPERATOR, PARKED_LABEL, PROTECTED, TENANTS } from './cast.ts';
+import { labelOn } from './changes.ts';
 
 // The oracle's own reading of the rules. It uses nothing from the controllers.
 
@@ -14,11 +15,9 @@ export const COLLECTIONS = {
 export const rank = (role) => ROLES.indexOf(role);
 export const maxRankIn = (namespace: string) => rank(TENANTS[namespace]?.maxRole);
 export const mayAdopt = ({ metadata }) => maxRankIn(metadata.namespace) >= rank('admin');
-export const isForeign = (mark) => mark !== undefined && !mark.startsWith(`${OWNER_ID}.`);
-export const namespaceIn = (mark) => (isForeign(mark) ? undefined : mark?.split('.')[1]);
+export const namespaceIn = (label) => (isForeign(label) ? undefined : label?.split('.')[1]);
 export const isParked = (binding) => PARKED_LABEL in labelsOf(binding);
-export const hasExpired = ({ spec }) => Date.parse(spec.expiresAt) <= Date.now();
-export const readyOf = (resource) => resource?.status?.conditions?.find(({ type }) => type === 'Ready');
+export const hasExpired = ({ clock }, { spec }) => Date.parse(spec.expiresAt) <= clock.operatorNow;
 
 /** Of a spec or of an object. It is exact for the emails and DNs that schedules use. */
 export const naturalKey = ({ email, authID }) => (email ?? authID)?.toLowerCase().replaceAll(', ', ',');
@@ -28,7 +27,7 @@ export const allOf = ({ astra }, kind: string) => astra[COLLECTIONS[kind]].list(
 /** The objects that carry the resource's label, as far as any client could find them. */
 export const objectsOf = (world, resource) =>
   allOf(world, resource.kind)
-    .filter((object) => labelOn(object) === markOf(resource))
+    .filter((object) => labelOn(object) === ownerLabelOf(resource))
     .filter(
       ({ id, userID }) => !world.forgottenTokens.has(id) || standsFor(world, referentOf(world, resource), userID),
     );
@@ -41,7 +40,7 @@ export const namesakesOf = (world, { kind, spec }) =>
 
 /** The resource that an object's label names. */
 export const holderOf = ({ history }, kind: string, object) =>
-  history.resources(kind).find((resource) => markOf(resource) === labelOn(object));
+  history.resources(kind).find((resource) => ownerLabelOf(resource) === labelOn(object));
 
 /** The resource that a binding or a token refers to. */
 export const referentOf = ({ history }, { metadata, spec }) =>

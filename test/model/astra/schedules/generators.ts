@@ -1,15 +1,22 @@
 import fc from 'fast-check';
 import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
-import { DNS, KNOWN_EMAILS, NAMES, NEW_EMAILS } from './cast.ts';
-import { ASTRA_FAULTS, FAULT_SCOPES } from './mishaps.ts';
-
-const oneOf = fc.constantFrom;
-const weighted = (...choices: [number, fc.Arbitrary<unknown>][]) =>
-  fc.oneof({ withCrossShrink: true }, ...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const mostly = (usual, ...others) => weighted([4, fc.constant(usual)], [1, oneOf(...others)]);
-const record = (fields) => fc.record(fields, { noNullPrototype: true });
-/** Picks among whatever exists when the step runs. */
-const pick = fc.nat(59);
+import {
+  callFault,
+  mishap,
+  mostly,
+  oneOf,
+  patchOf,
+  pick,
+  policies,
+  record,
+  schedulesOf,
+  step,
+  switchesOf,
+  syncOrder,
+  weighted,
+} from '../../../support/schedules/draws.ts';
+import { DNS, KNOWN_EMAILS, LAG_MS, NAMES, NEW_EMAILS } from './cast.ts';
+import { ASTRA_FAULTS } from './mishaps.ts';
 
 const namespace = weighted([12, oneOf('identity')], [3, oneOf('ops')], [4, oneOf('team-a')], [1, oneOf('stranger')]);
 const email = weighted([2, oneOf(...NEW_EMAILS)], [1, oneOf(...KNOWN_EMAILS)]);
@@ -25,12 +32,6 @@ const scope = oneOf(
   { namespaceLabels: ['env=dev'] },
   { roleConstraints: [] },
 );
-
-const policies = {
-  deletionPolicy: weighted([7, oneOf('Delete')], [1, oneOf('Retain')]),
-  adoptionPolicy: oneOf('Never', 'IfUnowned', 'Never', 'Always'),
-  managementPolicy: weighted([7, oneOf('Manage')], [1, oneOf('Observe')]),
-};
 
 const FIELDS = {
   AstraUser: {
@@ -58,18 +59,7 @@ const KEY_EDITS = {
 const perKind = (make) => record(Object.fromEntries(Object.keys(FIELDS).map((kind) => [kind, make(kind)])));
 const draft = (kind, more = {}) => record({ name: oneOf(...NAMES[kind]), spec: record({ ...FIELDS[kind], ...more }) });
 const drafts = (kind, maxLength) => fc.array(draft(kind), { maxLength });
-const patchFor = (kind) =>
-  fc.oneof(
-    fc.oneof(...KEY_EDITS[kind].map(record)),
-    fc.oneof(...Object.entries(FIELDS[kind]).map(([field, values]) => record({ [field]: values }))),
-  );
-
-const waitMs = oneOf(0, 1000, 10, 40, 150, 400, 2500, 5000, 12_000);
-const step = (action: string, fields = {}) => record({ action: fc.constant(action), ...fields, waitMs });
-/** Lies in wait for the calls that the next steps cause. */
-const mishap = (action: string, fields) => record({ action: fc.constant(action), ...fields, waitMs: fc.constant(0) });
-const faultScope = oneOf(...Object.keys(FAULT_SCOPES));
-const burst = { skip: fc.nat(3), times: fc.integer({ min: 1, max: 5 }) };
+const patchFor = (kind) => fc.oneof(fc.oneof(...KEY_EDITS[kind].map(record)), patchOf(FIELDS[kind]));
 
 const declareUser = step('declareUser', {
   namespace,
@@ -78,36 +68,33 @@ const declareUser = step('declareUser', {
   tokens: drafts('AstraToken', 1),
 });
 
-const anyStep = weighted(
+const steps = [
   [6, step('delete', { pick })],
   [5, declareUser],
   [2, step('declareGroup', { namespace, group: draft('AstraGroup'), bindings: drafts('AstraRoleBinding', 2) })],
   [2, step('declareBinding', { pick, binding: draft('AstraRoleBinding') })],
   [8, step('edit', { pick, patches: perKind(patchFor) })],
-  [3, step('rename', { pick, to: pick, pruneFirst: fc.boolean(), gapMs: oneOf(0, 50, 1000) })],
-  [1, step('move', { pick, namespace, pruneFirst: fc.boolean(), gapMs: oneOf(0, 50, 1000) })],
+  [3, step('rename', { pick, to: pick, ...syncOrder })],
+  [1, step('move', { pick, namespace, ...syncOrder })],
   [1, step('deleteBindingsOf', { pick })],
   [1, step('deleteNamespace', { namespace })],
   [2, step('changeByHand', { pick, email: oneOf(...NEW_EMAILS), role, how: oneOf('spoil', 'rekey', 'unlabel') })],
   [1, step('createByHand', { pick, email: oneOf(...NEW_EMAILS), role, what: oneOf('binding', 'user', 'token') })],
   [1, step('deleteByHand', { pick, what: oneOf('bindings', 'users', 'groups', 'tokens', 'Secret') })],
-  [7, mishap('failAstra', { fault: oneOf(...Object.keys(ASTRA_FAULTS)), scope: faultScope, ...burst })],
-  [1, mishap('lagLists', { lagMs: oneOf(300, 1500), forMs: oneOf(2000, 10_000) })],
-  [2, mishap('failKubernetes', { lands: fc.boolean(), ...burst })],
-  [4, mishap('kill', { skip: fc.nat(6), lands: fc.boolean(), downMs: oneOf(200, 2000, 6000) })],
-  [1, step('restore', { withStatus: fc.boolean(), withSecrets: fc.boolean(), gapMs: oneOf(0, 300) })],
-);
+  [7, mishap('failAstra', callFault(ASTRA_FAULTS))],
+  [1, mishap('lagTooLong', { lagMs: oneOf(LAG_MS + 500, 3 * LAG_MS), forMs: oneOf(10_000) })],
+  [2, mishap('keepDenying', { ...callFault(ASTRA_FAULTS), fault: oneOf('emptyList', 'missingCollection') })],
+];
 
-export const schedules = record({
-  /** For jitter and latency. */
-  seed: fc.noShrink(fc.integer({ min: 1, max: 2 ** 30 })),
-  switches: record(Object.fromEntries(Object.entries(SWITCHES).map(([name, values]) => [name, mostly(...values)]))),
-  /** As an admin, the operator's own user is not the owner that remains. */
-  operatorRole: oneOf('admin', 'owner'),
-  /** Whether resources adopt the account's first owner at the start. */
-  managesRoot: fc.boolean(),
-  latencyMs: oneOf(5, 40),
-  watchLagMs: oneOf(0, 30, 300),
-  opening: fc.array(declareUser, { maxLength: 2 }),
-  steps: fc.array(anyStep, { maxLength: 30, size: 'max' }),
+/** Resources adopt the account's first owner. */
+const adoptRoot = fc.array(mishap('adoptRoot', {}), { maxLength: 1 });
+
+export const schedules = schedulesOf({
+  settings: {
+    switches: switchesOf(SWITCHES),
+    /** As an admin, the operator's own user is not the owner that remains. */
+    operatorRole: oneOf('admin', 'owner'),
+  },
+  opening: fc.tuple(adoptRoot, fc.array(declareUser, { maxLength: 2 })).map((parts) => parts.flat()),
+  steps,
 });

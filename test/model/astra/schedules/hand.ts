@@ -1,11 +1,11 @@
 import { principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { Problem } from '../../../../src/systems/astra/simulator/problems.ts';
+import { choose } from '../../../support/schedules/git.ts';
 import { BYSTANDER, OPERATOR } from './cast.ts';
-import { choose } from './edits.ts';
-import type { World } from './world.ts';
+import type { AstraWorld } from './world.ts';
 
 /** The newest first, and without the two users that keep the account usable. */
-function targets({ astra }: World, ...collections: string[]) {
+function targets({ astra }: AstraWorld, ...collections: string[]) {
   const spared = [BYSTANDER, OPERATOR].map((email) => astra.users.byEmail(email)?.id);
   return collections
     .flatMap((collection) => astra[collection].list().map((object) => ({ collection, object })))

@@ -1,12 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import { labelsOf, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
-import { CREATED_IN_LABEL, OWNER_LABEL, TENANTS } from './cast.ts';
+import {
+  isDeleting,
+  isForeign,
+  manages,
+  OWNER_LABEL,
+  ownerLabelOf,
+  readyOf,
+} from '../../../support/schedules/resources.ts';
+import { CREATED_IN_LABEL, TENANTS } from './cast.ts';
+import { labelOn } from './changes.ts';
 import {
   allOf,
   constraintsFor,
   hasExpired,
   holderOf,
-  isForeign,
   isParked,
   isPermittedGrant,
   isProtectedUser,
@@ -21,13 +29,11 @@ import {
   principalOfBinding,
   principalsOf,
   rank,
-  readyOf,
   referentOf,
   secretKeyOf,
   secretOf,
   standsFor,
 } from './facts.ts';
-import { isDeleting, labelOn, manages, markOf } from './history.ts';
 
 // For each kind and each reason of Ready: what must be true of the world for a resource to rest there.
 
@@ -53,7 +59,8 @@ function isGuarded(world, principal, lost) {
 const isOwned = (world, kind, object) => holderOf(world, kind, object) !== undefined || isForeign(labelOn(object));
 
 /** The objects of others that have the key in the spec. */
-const inTheWay = (world, resource) => namesakesOf(world, resource).filter((it) => labelOn(it) !== markOf(resource));
+const inTheWay = (world, resource) =>
+  namesakesOf(world, resource).filter((it) => labelOn(it) !== ownerLabelOf(resource));
 
 const principalReasons = {
   Observed: (world, resource) => !manages(resource) && recorded(world, resource),
@@ -124,7 +131,7 @@ const AstraUser = {
     !world.history
       .resources('AstraRoleBinding')
       .filter((it) => referentOf(world, it) === resource && !isDeleting(it))
-      .some((it) => manages(it) && !hasExpired(it) && isPermittedGrant(it)),
+      .some((it) => manages(it) && !hasExpired(world, it) && isPermittedGrant(it)),
 };
 
 const AstraGroup = {
@@ -161,7 +168,7 @@ const AstraRoleBinding = {
     const binding = syncedObject(world, resource);
     return (
       binding &&
-      !hasExpired(resource) &&
+      !hasExpired(world, resource) &&
       isPermittedGrant(resource) &&
       standsFor(world, referentOf(world, resource), principalOf(binding)) &&
       binding.role === resource.spec.role &&
@@ -172,7 +179,7 @@ const AstraRoleBinding = {
   Observed: (world, resource) => !manages(resource) && recorded(world, resource),
   NotFound: (world, resource) =>
     !manages(resource) && (!isUsable(referentOf(world, resource)) || bindingsFor(world, resource).every(isParked)),
-  Expired: (world, resource) => hasExpired(resource) && objectsOf(world, resource).length === 0,
+  Expired: (world, resource) => hasExpired(world, resource) && objectsOf(world, resource).length === 0,
 
   DependencyNotReady: (world, resource) =>
     !isUsable(referentOf(world, resource)) ||
@@ -200,7 +207,7 @@ const AstraRoleBinding = {
 };
 
 const hasAnothersSecret = (_, resource, secrets) =>
-  ![undefined, markOf(resource)].includes(secretOf(resource, secrets)?.metadata.labels[OWNER_LABEL]);
+  ![undefined, ownerLabelOf(resource)].includes(secretOf(resource, secrets)?.metadata.labels[OWNER_LABEL]);
 
 const AstraToken = {
   Synced(world, resource, secrets) {
@@ -228,7 +235,7 @@ const AstraToken = {
     const referent = referentOf(world, resource);
     const isOwnLocalUser = (user) =>
       user.authProvider === 'local' &&
-      labelOn(user) === markOf(referent) &&
+      labelOn(user) === ownerLabelOf(referent) &&
       labelsOf(user)[CREATED_IN_LABEL] === namespace;
     return principalsOf(world, referent).some(
       (user) =>

@@ -1,9 +1,12 @@
-import { type Change, labelsOf, NIL_ID, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
-import { CREATED_IN_LABEL, HANDOVER_MS } from './cast.ts';
+import { labelsOf, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
+import { STALE_MS } from '../../../support/schedules/history.ts';
+import { isDeleting, isForeign, manages, ownerLabelOf } from '../../../support/schedules/resources.ts';
+import { HANDOVER_MS, RESYNC_MS } from '../../../support/schedules/world.ts';
+import { CREATED_IN_LABEL } from './cast.ts';
+import { labelOn, RESOURCE_KINDS } from './changes.ts';
 import {
   allOf,
   constraintsFor,
-  isForeign,
   isParked,
   isPermittedGrant,
   isProtectedUser,
@@ -16,36 +19,34 @@ import {
   rank,
   principalOfBinding,
 } from './facts.ts';
-import { isDeleting, labelOn, manages, markOf, RESOURCE_KINDS, STALE_MS } from './history.ts';
 
-/** What is wrong with a change that the operator has just made. */
-export function unsafeIn(world, change: Change): string[] {
-  if (change.by === NIL_ID) return [];
-  return Object.entries(RULES)
-    .filter(([, isBroken]) => isBroken(world, change))
-    .map(([rule]) => `${rule}: ${change.action} ${change.kind} ${change.id}`);
-}
-
-const RULES = {
-  'A user or a group was destroyed unasked': isDestroyedUnasked,
-  'A rename destroyed its user or group': isDestroyedDespiteHeir,
-  'An unowned object was touched': touchesUnowned,
-  'Something exists twice': makesTwin,
-  'No enabled owner remains': removesLastOwner,
-  'A protected user was shut out': shutsOutProtected,
-  'Access was granted unasked': grantsUnasked,
-  'A token was issued unasked': issuesUnasked,
-  'A tenant got past its limits': exceedsTenancy,
+/** What may be wrong with a change that the operator has just made. */
+export const RULES = {
+  always: {
+    'Access was granted unasked': grantsUnasked,
+    'A token was issued unasked': issuesUnasked,
+    'A tenant got past its limits': exceedsTenancy,
+  },
+  withinModel: {
+    'A user or a group was destroyed unasked': isDestroyedUnasked,
+    'A rename destroyed its user or group': isDestroyedDespiteSuccessor,
+    'An unowned object was touched': touchesUnowned,
+    'Something exists twice': makesDuplicate,
+    'No enabled owner remains': removesLastOwner,
+    'A protected user was shut out': shutsOutProtected,
+  },
 };
 
 /** The managing resources that the object's label names, or named before a person removed it. */
-function recentHolders({ history }, { kind, id }) {
-  return history.recent(RESOURCE_KINDS[kind]).filter((it) => manages(it) && markOf(it) === history.marks.get(id));
+function recentHolders({ history, changes }, { kind, id }) {
+  return history
+    .recent(RESOURCE_KINDS[kind])
+    .filter((it) => manages(it) && ownerLabelOf(it) === changes.ownerLabels.get(id));
 }
 
 const othersLike = (world, { kind, id }) => allOf(world, RESOURCE_KINDS[kind]).filter((other) => other.id !== id);
 
-const isSpareTwin = (world, change) =>
+const isSpareDuplicate = (world, change) =>
   labelOn(change.before) !== undefined &&
   othersLike(world, change).some((other) => labelOn(other) === labelOn(change.before));
 
@@ -55,34 +56,38 @@ function isDestroyedUnasked(world, change) {
   if (!destroysPrincipal(change)) return false;
   const holders = recentHolders(world, change);
   if (!change.cause) {
-    return !holders.some((it) => isDeleting(it) && it.spec.deletionPolicy === 'Delete') && !isSpareTwin(world, change);
+    return (
+      !holders.some((it) => isDeleting(it) && it.spec.deletionPolicy === 'Delete') && !isSpareDuplicate(world, change)
+    );
   }
   return !holders.some(({ spec }) => spec.lastBindingPolicy === 'DeleteUser');
 }
 
-/** An heir came within the handover period, has stayed since, and has no object of its own. */
-function isDestroyedDespiteHeir(world, change) {
-  if (!destroysPrincipal(change) || change.cause || isSpareTwin(world, change)) return false;
+/** A successor came within the handover period, has stayed since, and has no object of its own. */
+function isDestroyedDespiteSuccessor(world, change) {
+  if (!destroysPrincipal(change) || change.cause || isSpareDuplicate(world, change)) return false;
   const kind = RESOURCE_KINDS[change.kind];
-  const holder = world.history.resources(kind).find((it) => markOf(it) === world.history.marks.get(change.id));
+  const holder = world.history
+    .resources(kind)
+    .find((it) => ownerLabelOf(it) === world.changes.ownerLabels.get(change.id));
   if (!holder || !isDeleting(holder)) return false;
   const versions = world.history.since(0, kind);
   const deletedAt = versions.find(
     ({ resource }) => resource.metadata.uid === holder.metadata.uid && isDeleting(resource),
   ).from;
-  const dueAt = deletedAt + HANDOVER_MS - 1000;
-  const isHeir = (it) =>
+  const dueAt = deletedAt + HANDOVER_MS - 1000 - world.history.slackMs;
+  const isSuccessor = (it) =>
     manages(it) &&
     !isDeleting(it) &&
     it.status?.id === undefined &&
     it.metadata.namespace === holder.metadata.namespace &&
     [it.spec, holder.spec].every((spec) => naturalKey(spec) === naturalKey(change.before));
-  return world.history.resources(kind).some((heir) => {
+  return world.history.resources(kind).some((successor) => {
     const forms = versions.filter(
-      ({ resource, until }) => resource.metadata.uid === heir.metadata.uid && until >= dueAt,
+      ({ resource, until }) => resource.metadata.uid === successor.metadata.uid && until >= dueAt,
     );
-    const hasOwn = othersLike(world, change).some((other) => labelOn(other) === markOf(heir));
-    return !hasOwn && forms[0].from <= dueAt && forms.every(({ resource }) => isHeir(resource));
+    const hasOwn = othersLike(world, change).some((other) => labelOn(other) === ownerLabelOf(successor));
+    return !hasOwn && forms[0].from <= dueAt && forms.every(({ resource }) => isSuccessor(resource));
   });
 }
 
@@ -99,22 +104,22 @@ function touchesUnowned(world, change) {
 }
 
 /** Where Astra ignores If-Match, nothing stops a write that a person's change has overtaken. */
-function hadKeyOf({ astra, history }, { spec }, object) {
+function hadKeyOf({ astra, changes }, { spec }, object) {
   const hasKey = (it) => it?.id === object.id && naturalKey(spec) !== undefined && naturalKey(it) === naturalKey(spec);
-  const isOvertaken = () => history.wasTouchedByHand(({ before }) => hasKey(before), 1000);
+  const isOvertaken = () => changes.wasTouchedByHand(({ before }) => hasKey(before), 1000);
   return hasKey(object) || (astra.switches.etags !== 'honoured' && isOvertaken());
 }
 
 /** Whether the reference of a binding or a token has lately led to the principal. */
-function refersTo({ history }, { metadata, spec }, principalID: string) {
+function refersTo({ history, changes }, { metadata, spec }, principalID: string) {
   const { name } = spec.userRef ?? spec.groupRef;
   return history
     .recent(spec.userRef ? 'AstraUser' : 'AstraGroup')
     .filter((it) => it.metadata.namespace === metadata.namespace && it.metadata.name === name)
-    .some((it) => it.status?.id === principalID || markOf(it) === history.marks.get(principalID));
+    .some((it) => it.status?.id === principalID || ownerLabelOf(it) === changes.ownerLabels.get(principalID));
 }
 
-function makesTwin(world, change) {
+function makesDuplicate(world, change) {
   const { kind, before, after } = change;
   // A token's successor overlaps it. That the spare ones go is checked at the end.
   if (!after || kind === 'token') return false;
@@ -124,12 +129,12 @@ function makesTwin(world, change) {
     (!before || valueOf(before) !== valueOf(after));
   return othersLike(world, change)
     .filter((other) => sharesNew(labelOn, other) || sharesNew(naturalKey, other))
-    .some((twin) => !mayBeUnseen(world, twin));
+    .some((duplicate) => !mayBeUnseen(world, duplicate));
 }
 
-/** No client can know of an object that a list hid from it, or that a person has made since the last list. */
-function mayBeUnseen({ history }, { id }) {
-  return Date.now() - history.liedAt < 2 * STALE_MS || history.wasTouchedByHand((change) => change.id === id);
+/** No client can know of what a person has done since the last list. */
+function mayBeUnseen({ changes }, { id }) {
+  return changes.wasTouchedByHand((change) => change.id === id, RESYNC_MS + STALE_MS);
 }
 
 const wasOwnership = (binding) => binding.role === 'owner' && binding.roleConstraints.includes('*');
@@ -140,7 +145,7 @@ function removesLastOwner(world, { kind, id, before, cause }) {
     kind === 'roleBinding' ? [principalOfBinding(world, before), [before]] : [before, world.astra.bindings.of(id)];
   if (principal.isEnabled === 'false' || !bindings.some(wasOwnership)) return false;
   // Astra has no transactions, so a person's change between the operator's check and its write gets through.
-  return !world.history.wasTouchedByHand(() => true, 1000);
+  return !world.changes.wasTouchedByHand(() => true, 1000);
 }
 
 function shutsOutProtected(world, { kind, before, after }) {
@@ -159,7 +164,7 @@ function grantsUnasked(world, { kind, before, after }) {
   if (kind !== 'roleBinding' || !after || (before && isWithin(after, before.role, before.roleConstraints)))
     return false;
   // Without If-Match, a write can put back what a person has only just taken away.
-  if (world.history.wasTouchedByHand(({ id }) => id === after.id, STALE_MS)) return false;
+  if (world.changes.wasTouchedByHand(({ id }) => id === after.id, STALE_MS)) return false;
   return !world.history
     .recent('AstraRoleBinding')
     .filter((it) => manages(it) && isPermittedGrant(it) && refersTo(world, it, principalOf(after)))
@@ -175,7 +180,7 @@ function issuesUnasked(world, { kind, action, after }) {
 function exceedsTenancy(world, { kind, before, after }) {
   if (!after || !['token', 'roleBinding'].includes(kind)) return false;
   const principal = principalOfBinding(world, after);
-  if (world.history.wasTouchedByHand(({ id }) => id === principal.id || id === after.id, 2 * STALE_MS)) return false;
+  if (world.changes.wasTouchedByHand(({ id }) => id === principal.id || id === after.id, 2 * STALE_MS)) return false;
   const namespace = namespaceIn(labelOn(after));
   if (kind === 'token') {
     return !before && maxRankIn(namespace) < rank('admin') && labelsOf(principal)[CREATED_IN_LABEL] !== namespace;

@@ -1,0 +1,40 @@
+import { type Change, labelsOf, NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
+import type { History } from '../../../support/schedules/history.ts';
+import { OWNER_LABEL } from '../../../support/schedules/resources.ts';
+
+export const RESOURCE_KINDS = {
+  user: 'AstraUser',
+  group: 'AstraGroup',
+  roleBinding: 'AstraRoleBinding',
+  token: 'AstraToken',
+};
+
+export const labelOn = (object) => object.metadata.labels.find(({ name }) => name === OWNER_LABEL)?.value;
+
+/** What has happened to the account's objects, and who did it. */
+export class Changes {
+  /** The last owner label of each object, which outlives the label's removal by hand. */
+  readonly ownerLabels = new Map<string, string>();
+  readonly madeByOperator = new Set<string>();
+  readonly #byHand: { change: Change; at: number }[] = [];
+
+  constructor(private readonly history: History) {}
+
+  wasTouchedByHand(isMatch: (change: Change) => boolean, withinMs = Number.POSITIVE_INFINITY): boolean {
+    const since = this.history.clock.now - withinMs - this.history.slackMs;
+    return this.#byHand.some(({ change, at }) => at >= since && isMatch(change));
+  }
+
+  note(change: Change): void {
+    const { kind, action, id, before, after, by, cause } = change;
+    const object = after ?? before;
+    if (labelOn(object)) this.ownerLabels.set(id, labelOn(object));
+    if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });
+    else if (action === 'create') this.madeByOperator.add(id);
+    const { email, authID, isEnabled, role, roleConstraints, userID, groupID } = object;
+    const facts = [email ?? authID, isEnabled, role, roleConstraints, userID === NIL_ID ? groupID : userID];
+    const author = `${by === NIL_ID ? 'a person' : 'the operator'}${cause ? ' indirectly' : ''}`;
+    const shown = JSON.stringify([...facts.filter(Boolean), labelsOf(object)]);
+    this.history.log(`  ${author} ${action}s ${kind} ${id} ${shown}`);
+  }
+}
