@@ -47,7 +47,8 @@ function inNetwork(host: string, network: string, bits?: number): boolean {
   const allBits = version === 4 ? 32 : 128;
   if (!hostVersion || !version || (bits ?? 0) > allBits || network.includes('%')) return false;
   // BlockList would find every IPv4 address in `::/0`.
-  if (hostVersion === 4 && version === 6 && (bits ?? allBits) < 96) return false;
+  const isIPv4Host = hostVersion === 4 || /^::ffff:\w+:\w+$/.test(host);
+  if (isIPv4Host && version === 6 && (bits ?? allBits) < 96) return false;
   const list = new BlockList();
   list.addSubnet(network, bits ?? allBits, version === 4 ? 'ipv4' : 'ipv6');
   return list.check(host, hostVersion === 4 ? 'ipv4' : 'ipv6');

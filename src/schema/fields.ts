@@ -45,7 +45,7 @@ export const namespaceName = z
 
 export const duration = withRules(z.string().max(24), {
   cel: `self.matches(r'${DURATION_PATTERN.source}') && duration(self) >= duration('1s')`,
-  holds: (value) => DURATION_PATTERN.test(value) && milliseconds(value) >= 1000,
+  holds: (value) => milliseconds(value) >= 1000,
   message: 'write a duration of 1s or more in h, m and s, such as 90s or 1h30m',
 });
 

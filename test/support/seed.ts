@@ -17,3 +17,14 @@ export function seeded(seed: number): () => number {
 
 /** In place of `Math.random`, so that the jitter of retries follows the seed too. */
 export const jitter = () => (MODEL_SEED === 'random' ? Math.random : seeded(Number(MODEL_SEED)));
+
+/** For the property tests of parsers. `PARSER_RUNS` turns them into a fuzzing run. */
+export const parserRuns = { numRuns: Number(process.env.PARSER_RUNS ?? 500) };
+
+/** Text made of the pieces that mean something to a parser, and now and then of any other character. */
+export const textOf = (pieces: string[], maxLength = 12) =>
+  fc.string({
+    unit: fc.oneof({ arbitrary: fc.constantFrom(...pieces), weight: 15 }, fc.string({ unit: 'binary', maxLength: 1 })),
+    maxLength,
+    size: 'max',
+  });

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import { exchange } from '../../../remote/exchange.ts';
+import { checkPageNumber } from '../../../remote/limits.ts';
 import { jsonOf, type Send } from '../../../remote/message.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
@@ -48,6 +49,7 @@ export class Rpc {
     const all: T[] = [];
     const seen = new Set<string>();
     for (let Marker: string | undefined; ; ) {
+      checkPageNumber(seen.size + 1, action);
       const { items, truncated, marker } = await this.read(action, { ...params, Marker }, page);
       all.push(...items);
       if (!truncated) return all;

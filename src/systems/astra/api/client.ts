@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { checkPageNumber } from '../../../remote/limits.ts';
 import { type HttpReply, type HttpRequest, jsonOf, type Send } from '../../../remote/message.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
@@ -43,7 +44,8 @@ export class AstraClient {
     const query: Record<string, string> = wire.paged === false ? {} : { limit: String(PAGE_SIZE) };
     if (filter) query.filter = `${filter.field} eq '${filter.id}'`;
     const seen = new Set<string>();
-    for (let pagesWithNothingNew = 0; pagesWithNothingNew < PAGES_WITH_NOTHING_NEW; ) {
+    for (let number = 1, pagesWithNothingNew = 0; pagesWithNothingNew < PAGES_WITH_NOTHING_NEW; number++) {
+      checkPageNumber(number, `Astra's list of ${wire.noun}s`);
       const { items, next } = await this.#page(wire, query, memo);
       const before = seen.size;
       for (const { id } of items) seen.add(id);

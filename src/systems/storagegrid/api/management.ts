@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { exchange } from '../../../remote/exchange.ts';
 import { exactJsonOf, stringifyExactly } from '../../../remote/exact-json.ts';
 import { type HttpReply, jsonOf, type Send } from '../../../remote/message.ts';
+import { checkPageNumber } from '../../../remote/limits.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { retryRead } from '../../../remote/retry.ts';
 import { type Call, type Complaint, refusal } from './exchange.ts';
@@ -79,7 +80,8 @@ export class ManagementClient {
 
   async listGroups(): Promise<Group[]> {
     const groups = new Map<string, Group>();
-    for (let marker = ''; ; ) {
+    for (let number = 1, marker = ''; ; number++) {
+      checkPageNumber(number, 'GET org/groups');
       const query = `limit=${PAGE_SIZE}${marker && `&marker=${encodeURIComponent(marker)}`}`;
       const page = await this.#read(request('GET', 'org/groups', `org/groups?${query}`), z.array(group));
       const known = groups.size;
