@@ -1,9 +1,11 @@
 import { type Command, Option } from 'commander';
 import { ROLES } from '../systems/astra/api/model.ts';
 import type { AccessOptions } from './access.ts';
+import { withAccessSystems, withImportSystems } from './adoption/options.ts';
 import type { ImportCommandOptions } from './import.ts';
 import { emails, example, outputOption, period, repeated, withTlsOptions } from './options.ts';
 import type { PlanOptions } from './plan.ts';
+import type { SystemName } from './systems.ts';
 
 const CONNECTING = `
 The token is read from ASTRA_TOKEN. With no address, account id or token given, actoolkit's config.yaml is looked
@@ -26,7 +28,7 @@ export function addAstraCommands(program: Command): void {
     .option('-n, --namespace <name>', 'write this namespace into each manifest')
     .option('--account <name>', 'the AstraAccount to refer to, if not "default"')
     .option('--unmanaged', 'only the objects that no resource owns');
-  connecting(importing)
+  withImportSystems(connecting(importing))
     .addHelpText(
       'after',
       example(
@@ -34,7 +36,11 @@ export function addAstraCommands(program: Command): void {
         'astra-operator import --namespace identity --unmanaged > rest.yaml',
       ),
     )
-    .action(async (options: ImportCommandOptions) => (await import('./import.ts')).importCommand(options));
+    .action(async (options: ImportCommandOptions & { system: SystemName }) => {
+      const { system } = options;
+      if (system === 'astra') return (await import('./import.ts')).importCommand(options);
+      return (await import('./adoption/import.ts')).importCommand({ ...options, system });
+    });
 
   const planning = program
     .command('plan')
@@ -75,7 +81,7 @@ export function addAstraCommands(program: Command): void {
     .option('-f, --filename <path>', 'count as managed only what these manifests declare; may be repeated', repeated)
     .option('-k, --kustomize <dir>', 'the same, for a kustomization', repeated)
     .option('--default-namespace <name>', 'for manifests that name none; default: default');
-  connecting(auditing)
+  withAccessSystems(connecting(auditing))
     .addHelpText('after', '\nExit status: 2 if --since or --expect-none finds anything, 1 an error, else 0.')
     .addHelpText(
       'after',
@@ -85,5 +91,9 @@ export function addAstraCommands(program: Command): void {
         'astra-operator access --user ada@example.com --expect-none',
       ),
     )
-    .action(async (options: AccessOptions) => (await import('./access.ts')).accessCommand(options));
+    .action(async (options: AccessOptions & { system: SystemName }) =>
+      (
+        await (options.system === 'astra' ? import('./access.ts') : import('./adoption/alibaba-access.ts'))
+      ).accessCommand(options),
+    );
 }

@@ -1,8 +1,9 @@
-import { ElementClient } from '../systems/element/api/client.ts';
+import type { ElementClient } from '../systems/element/api/client.ts';
 import type { AuthSession, ClusterAdmin } from '../systems/element/api/wire.ts';
 import { endSessions, findSessions, type SessionSelection } from '../systems/element/auth-sessions.ts';
-import { openNetwork } from '../remote/network.ts';
-import { endpointUrl, type TlsOptions, withTls } from './input/connection.ts';
+import type { TlsOptions } from './input/connection.ts';
+import { connect } from './live/element.ts';
+import { withReach } from './live/settings.ts';
 import { print, remark } from './output/print.ts';
 import { table } from './output/table.ts';
 import { counted, json } from './output/text.ts';
@@ -47,31 +48,14 @@ export async function revoke(options: RevokeOptions): Promise<void> {
   });
 }
 
-async function withSessions(options: ListOptions, work: (found: Found) => Promise<void>): Promise<void> {
-  const { url, ...credentials } = readConnection(options);
-  const transport = openNetwork(await withTls({ url }, options));
-  try {
-    const client = new ElementClient(transport.send, credentials);
+function withSessions(options: ListOptions, work: (found: Found) => Promise<void>): Promise<void> {
+  return withReach(options, async (reach) => {
+    const client = connect(reach);
     const admins = await client.listClusterAdmins();
     const { id, admin, user, authMethod } = options;
     const selection = { id, user, authMethod, clusterAdminID: admin === undefined ? undefined : idOf(admin, admins) };
     await work({ client, admins, selection, sessions: await findSessions(client, selection) });
-  } finally {
-    transport.close();
-  }
-}
-
-function readConnection(options: ListOptions) {
-  const { ELEMENT_URL, ELEMENT_USERNAME: username = '', ELEMENT_PASSWORD: password = '' } = process.env;
-  const given = options.url ?? ELEMENT_URL;
-  const url = endpointUrl('https://element.example.com').safeParse(given);
-  const problems = [
-    url.error && `--url (or ELEMENT_URL) ${given ? url.error.issues[0]?.message : 'is not set'}.`,
-    !username && 'ELEMENT_USERNAME is not set.',
-    !password && 'ELEMENT_PASSWORD is not set.',
-  ].filter((problem) => typeof problem === 'string');
-  if (url.error || problems.length > 0) throw new UserError(problems.join('\n'));
-  return { url: url.data, username, password };
+  });
 }
 
 function idOf(nameOrID: string, admins: ClusterAdmin[]): number {

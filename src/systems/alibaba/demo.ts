@@ -15,6 +15,12 @@ export function systemDemo(): SystemDemo {
       credentialsSecretRef: secret,
     }),
     openTenant: { namespaces: ['*'] },
+    environment: (url) => ({
+      ALIBABA_CLOUD_RAM_URL: url,
+      ALIBABA_CLOUD_STS_URL: url,
+      ALIBABA_CLOUD_ACCESS_KEY_ID: accessKeyId,
+      ALIBABA_CLOUD_ACCESS_KEY_SECRET: accessKeySecret,
+    }),
     holds: (resource) => holds(alibaba, resource) ?? 'nothing',
     story: (stage) => story(alibaba, stage),
   };

@@ -10,7 +10,7 @@ import { keyOf } from '../../kube/cluster.ts';
 import { throttlingPause } from './api/errors.ts';
 import { type Principal, RamClient } from './api/ram.ts';
 import { type Credentials, credentialsIn } from './api/sign.ts';
-import { StsClient } from './api/sts.ts';
+import { principalOf, StsClient } from './api/sts.ts';
 import { Lag } from './lag.ts';
 import type { AccountFacts, AccountSpec } from './schemas/account.ts';
 import { applySettings } from './settings.ts';
@@ -46,9 +46,7 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
   /** The user or role that the operator acts as. Unset for a key of the account itself. */
   get caller(): Principal | undefined {
     // After a restart, another connection to the account may be at work before this one has signed in.
-    const arn = this.#callerARN ?? this.link.resource.status?.caller ?? '';
-    const [, type, name] = /:(user|assumed-role|role)\/([^/]+)/.exec(arn) ?? [];
-    return name === undefined ? undefined : { kind: type === 'user' ? 'User' : 'Role', name };
+    return principalOf(this.#callerARN ?? this.link.resource.status?.caller ?? '');
   }
 
   signsInWith(keyID: string): boolean {

@@ -19,6 +19,15 @@ export function systemDemo(): SystemDemo {
       management: { url, credentialsSecretRef },
     }),
     openTenant: { namespaces: ['*'] },
+    environment: (url) => ({
+      STORAGEGRID_ACCOUNT_ID: simulator.accountID,
+      STORAGEGRID_URL: url,
+      STORAGEGRID_USERNAME: 'root',
+      STORAGEGRID_PASSWORD: password,
+      STORAGEGRID_S3_URL: url,
+      STORAGEGRID_ACCESS_KEY_ID: accessKeyID,
+      STORAGEGRID_SECRET_ACCESS_KEY: secretAccessKey,
+    }),
     holds: ({ spec }) => holds(simulator, spec as Subject),
     story: (stage) => story(simulator, stage),
   };

@@ -40,6 +40,7 @@ it('serves the 61 actions and two newer ones through the life of an account', as
   const asAda = clientsOf(sim, credentialsOf(AccessKey)).raw;
   await expectReply('ChangePassword', { OldPassword: 'first-one', NewPassword: 'second-one' }, {}, asAda);
   const key = { ...U, UserAccessKeyId: AccessKey.AccessKeyId };
+  await expectReply('GetAccessKeyLastUsed', key, { AccessKeyLastUsed: {} });
   await expectReply('UpdateAccessKey', { ...key, Status: 'Inactive' });
   await expectReply('ListAccessKeys', U, { AccessKeys: { AccessKey: [{ Status: 'Inactive' }] } });
   const { VirtualMFADevice } = await expectReply('CreateVirtualMFADevice', { VirtualMFADeviceName: 'phone' });
@@ -90,7 +91,7 @@ it('serves the 61 actions and two newer ones through the life of an account', as
     DeleteVirtualMFADevice DeleteUser DeleteGroup DeleteRole DeletePolicy`;
   for (const action of tearDown.split(/\s+/)) await expectReply(action, { ...key, ...G, ...R, ...P, ...device });
   expect(new Set(sim.requests.map(({ route }) => route))).toEqual(new Set(ACTIONS.keys()));
-  expect(ACTIONS.size).toBe(63);
+  expect(ACTIONS.size).toBe(64);
 });
 
 const times = (count, step) => Array.from({ length: count }, () => step);

@@ -28,6 +28,8 @@ const replies = {
     .transform((reply) => ({ ...reply.Policy, document: reply.DefaultPolicyVersion.PolicyDocument })),
   users: page('Users', 'User', wire.User),
   groups: page('Groups', 'Group', wire.Group),
+  roleNames: page('Roles', 'Role', named('RoleName')),
+  policyNames: page('Policies', 'Policy', named('PolicyName')),
   members: page('Users', 'User', named('UserName')),
   memberships: list('Groups', 'Group', named('GroupName')),
   attached: list('Policies', 'Policy', wire.PolicyName),
@@ -40,6 +42,7 @@ const replies = {
   login: field('LoginProfile', wire.LoginProfile),
   keys: list('AccessKeys', 'AccessKey', wire.AccessKey),
   createdKey: field('AccessKey', wire.AccessKey.extend({ AccessKeySecret: z.string().min(1) })),
+  keyUse: z.object({ AccessKeyLastUsed: z.object({ LastUsedDate: z.string().nullish() }) }),
   boundDevice: field('MFADevice', field('SerialNumber', z.string())),
   createdDevice: field('VirtualMFADevice', wire.MfaSeed),
   alias: field('AccountAlias', z.string().default('')),
@@ -92,6 +95,10 @@ export class RamClient {
     return this.rpc.write('CreateGroup', { GroupName, Comments }, replies.group);
   }
 
+  listRoleNames(): Promise<string[]> {
+    return this.rpc.readAll('ListRoles', { MaxItems: 1000 }, replies.roleNames);
+  }
+
   getRole(RoleName: string): Promise<wire.Role | undefined> {
     return tolerating(absent('Role'), this.rpc.read('GetRole', { RoleName }, replies.role));
   }
@@ -109,6 +116,10 @@ export class RamClient {
 
   delete(kind: EntityKind, name: string): Promise<void> {
     return this.change(`Delete${kind}`, { [`${kind}Name`]: name }, absent(kind));
+  }
+
+  listCustomPolicyNames(): Promise<string[]> {
+    return this.rpc.readAll('ListPolicies', { PolicyType: 'Custom', MaxItems: 1000 }, replies.policyNames);
   }
 
   getCustomPolicy(PolicyName: string): Promise<PolicyWithDocument | undefined> {
@@ -188,6 +199,13 @@ export class RamClient {
 
   async listKeys(user: string): Promise<wire.AccessKey[]> {
     return this.rpc.read('ListAccessKeys', keysOf(user), replies.keys);
+  }
+
+  /** Undefined for a key that was never used. How RAM says so is not documented, so whatever is no time counts. */
+  async keyLastUsed(user: string, UserAccessKeyId: string): Promise<string | undefined> {
+    const reply = await this.rpc.read('GetAccessKeyLastUsed', { ...keysOf(user), UserAccessKeyId }, replies.keyUse);
+    const time = reply.AccessKeyLastUsed.LastUsedDate ?? '';
+    return Date.parse(time) > 0 ? time : undefined;
   }
 
   async createKey(user: string): Promise<wire.AccessKey & { AccessKeySecret: string }> {

@@ -1,3 +1,4 @@
+import type { Principal } from './ram.ts';
 import { type Route, Rpc } from './rpc.ts';
 import { CallerIdentity, field, Session } from './wire.ts';
 
@@ -7,6 +8,12 @@ export interface AssumeRole {
   DurationSeconds?: number;
   Policy?: string;
   ExternalId?: string;
+}
+
+/** The user or role in a caller's ARN. Undefined for the account itself. */
+export function principalOf(arn: string): Principal | undefined {
+  const [, type, name] = /:(user|assumed-role|role)\/([^/]+)/.exec(arn) ?? [];
+  return name === undefined ? undefined : { kind: type === 'user' ? 'User' : 'Role', name };
 }
 
 export class StsClient {

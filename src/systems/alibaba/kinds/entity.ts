@@ -76,6 +76,10 @@ export function markedNote(kind: EntityKind, note: string, mark: string): string
   );
 }
 
+/** The longest owner label that fits beside this note. */
+export const roomForLabel = (kind: EntityKind, note: string): number =>
+  noteField(kind).longest - `${note}${note && ' '}[astra-operator:]`.length;
+
 /** The last mark counts, so a note cannot pose as one. */
 export function parseNote(text: string): Pick<Entity, 'note' | 'owner'> {
   const last = [...text.matchAll(/ ?\[astra-operator:([a-z0-9.-]+)\]/g)].at(-1);

@@ -11,6 +11,8 @@ export interface Account {
   accountId: string;
   quirks: Quirks;
   quotas: Quotas;
+  /** Access key id to the time of its last call. */
+  keyUses: Map<string, string>;
 }
 
 export type Result = Record<string, unknown>;

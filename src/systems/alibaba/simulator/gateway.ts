@@ -1,7 +1,7 @@
 import type { Account, Caller } from './context.ts';
 import { Refusal } from './refusal.ts';
 import type { Proof } from './signature.ts';
-import type { State } from './state.ts';
+import { type State, timestamp } from './state.ts';
 
 const CLOCK_SKEW_MS = 15 * 60_000;
 
@@ -29,6 +29,7 @@ export class Gateway {
     }
     const waitMs = this.account.quirks.throttledUntil - Date.now();
     if (waitMs > 0) throw new Refusal(400, 'Throttling.User', 'Too many calls.', { 'x-acs-retry-after': `${waitMs}` });
+    if (caller.type === 'RAMUser') this.account.keyUses.set(proof.keyId, timestamp());
     return caller;
   }
 

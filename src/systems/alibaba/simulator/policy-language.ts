@@ -1,3 +1,4 @@
+import { parseExactly } from '../../../remote/exact-json.ts';
 import { isJsonObject, readJsonObject } from '../../../simulation/json.ts';
 
 export interface Statement {
@@ -31,10 +32,10 @@ export function statementsOf(document: string, kind: 'permission' | 'trust'): St
   return wellFormed ? (statements as Statement[]) : undefined;
 }
 
-/** Re-indented, with sorted keys, as RAM returns a trust policy. */
+/** Re-indented, with sorted keys and long numbers in quotes, as RAM returns a trust policy. */
 export const reformat = (document: string): string =>
   JSON.stringify(
-    JSON.parse(document),
+    parseExactly(document),
     (_, value: unknown) =>
       isJsonObject(value) ? Object.fromEntries(Object.entries(value).toSorted(([a], [b]) => (a < b ? -1 : 1))) : value,
     4,

@@ -47,6 +47,7 @@ export class AlibabaSimulator extends Simulator {
   readonly quirks: Quirks;
   readonly quotas = { ...defaultQuotas };
   readonly state = newState();
+  readonly keyUses = new Map<string, string>();
   /** A RAM user that may manage RAM and assume roles. */
   readonly operator: KeyPair & { userName: string };
 

@@ -17,6 +17,7 @@ export interface S3Access {
 
 const storedPolicy = z.looseObject({ Statement: z.union([z.array(z.unknown()), z.looseObject({})]) });
 const OWNER_ID = /<ID>(\d{20})<\/ID>/;
+const BUCKET_NAME = /<Name>([^<]+)<\/Name>/g;
 const ENTITIES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 
 function complaintIn({ body }: HttpReply): Complaint {
@@ -55,6 +56,16 @@ export class S3Client {
       const error = this.#refusal(call, reply);
       if (error.code !== 'AccessDenied') throw error;
       return undefined;
+    });
+  }
+
+  listBuckets(): Promise<string[]> {
+    return retryRead(async () => {
+      const call = this.#sign({ route: 'buckets', method: 'GET', path: '/' });
+      const reply = await exchange(this.send, call);
+      // By its end tag, so that a list which was cut short is not taken for the whole.
+      if (reply.status !== 200 || !reply.body.includes('</ListAllMyBucketsResult>')) throw this.#refusal(call, reply);
+      return [...reply.body.matchAll(BUCKET_NAME)].map(([, name = '']) => name);
     });
   }
 

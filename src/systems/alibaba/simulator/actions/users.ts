@@ -147,5 +147,8 @@ export const userActions: Actions = {
     const user = keyOwner(call);
     user.keys.splice(user.keys.indexOf(keyOf(call, user)), 1);
   },
+  GetAccessKeyLastUsed: (call) => ({
+    AccessKeyLastUsed: { LastUsedDate: call.account.keyUses.get(keyOf(call, keyOwner(call)).id) },
+  }),
   ListAccessKeys: (call) => ({ AccessKeys: { AccessKey: keyOwner(call).keys.map(showKey) } }),
 };
