@@ -2,7 +2,7 @@ import type fc from 'fast-check';
 import { seeded } from '../seed.ts';
 import { Clock } from './clock.ts';
 import { mishaps } from './mishaps.ts';
-import { readyOf } from './resources.ts';
+import { isDeleting, readyOf } from './resources.ts';
 import { HANDOVER_MS, RESYNC_MS, type World } from './world.ts';
 
 /** One system's random schedules. */
@@ -79,7 +79,7 @@ async function writesDuring(world: World, ms: number): Promise<string[]> {
   world.writes.length = 0;
   await world.wait(ms);
   requireNone(world, world.violations);
-  return [...new Set(world.writes)];
+  return [...new Set(world.writes)].filter((write) => !world.mayRecur(write));
 }
 
 async function flawsOverResync(world: World): Promise<string[]> {
@@ -92,7 +92,7 @@ async function flawsOverRestart({ lagMs }: Model, world: World): Promise<string[
   // It begins the handover period of a blocked deletion again, and says so in the status.
   const allowed = world.history
     .resources()
-    .filter((resource) => readyOf(resource).reason === 'Protected')
+    .filter((resource) => isDeleting(resource) || readyOf(resource).reason === 'Protected')
     .map(({ kind, metadata }) => `patchStatus ${kind} ${metadata.name}`);
   world.restart(0);
   const writes = await writesDuring(world, Math.max(HANDOVER_MS, lagMs) + 2000);

@@ -5,6 +5,8 @@ import type { Model } from './play.ts';
 /** The process that `soak.ts` starts for one system and one seed. */
 export async function soak(model: Model, runs: number): Promise<void> {
   const { MODEL_SEED, MODEL_PATH } = process.env;
+  // Refusals are thrown by the thousand. A replay has the stacks.
+  if (!MODEL_PATH) Error.stackTraceLimit = 0;
   try {
     await checkSchedules(model, runs);
     const { user, system } = process.cpuUsage();

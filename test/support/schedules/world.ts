@@ -59,6 +59,11 @@ export abstract class World {
     return request.method !== 'GET';
   }
 
+  /** Whether one of `writes` may recur in a world at rest. */
+  mayRecur(_write: string): boolean {
+    return false;
+  }
+
   /** One call from the operator. */
   send(request) {
     return this.simulator.send(request);
@@ -146,8 +151,13 @@ export abstract class World {
    * change. Those in `always` hold outside the fault model too.
    */
   judge({ always, withinModel }, change, title: string): void {
-    for (const rules of this.hasLeftModel ? [always] : [always, withinModel]) {
-      for (const rule in rules) if (rules[rule](this, change)) this.violations.push(`${rule}: ${title}`);
+    for (const [rule, isBroken] of Object.entries(this.hasLeftModel ? always : { ...always, ...withinModel })) {
+      try {
+        if (isBroken(this, change)) this.violations.push(`${rule}: ${title}`);
+      } catch (error) {
+        // Thrown on, it would reach the operator as a failed call and be retried away.
+        this.violations.push(`The rule "${rule}" threw ${error.stack}`);
+      }
     }
   }
 }

@@ -1,0 +1,128 @@
+import { isTenant, OWNERSHIP_REASONS } from '../../../support/schedules/ownership.ts';
+import { isDeleting, manages, readyOf } from '../../../support/schedules/resources.ts';
+import { ENTITIES, GROUP, isLimit, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
+import { grantsIn, isOperators, keyIDIn, referentOf, secretOf, subjectOf, without } from './facts.ts';
+
+const missingGrants = (world, resource) => without(grantsIn(resource), world.labelledFor(resource)[0]?.grants);
+
+/** Its group or policy does not exist, or is on its way out. */
+function lacksSubject(world, grant: string): boolean {
+  const subject = subjectOf(grant);
+  if (!subject) return false;
+  const isLeaving = world.history.resources(subject.kind).some((it) => it.spec.name === subject.name && isDeleting(it));
+  return isLeaving || !world.objects(subject.kind).some(({ name }) => name === subject.name);
+}
+
+function isOverQuota(world, resource, grant: string): boolean {
+  const [type] = grant.split('/');
+  const held = world.labelledFor(resource)[0]?.grants.filter((it) => it.startsWith(type)) ?? [];
+  return held.length >= world.ram.quotas[type];
+}
+
+const entityReasons = {
+  ...OWNERSHIP_REASONS,
+
+  Synced(world, resource) {
+    const { spec } = resource;
+    const [entity] = world.labelledFor(resource);
+    return (
+      entity &&
+      manages(resource) &&
+      missingGrants(world, resource).length === 0 &&
+      entity.displayName === (spec.displayName ?? entity.displayName) &&
+      (!spec.login?.enabled || entity.login !== undefined)
+    );
+  },
+
+  DependencyNotReady: (world, resource) => missingGrants(world, resource).some((grant) => lacksSubject(world, grant)),
+  Rejected: (world, resource) => missingGrants(world, resource).some((grant) => isOverQuota(world, resource, grant)),
+  Protected: (_, { kind, spec }) => isOperators({ kind, name: spec.name }),
+};
+
+const isUsable = (referent) => readyOf(referent)?.status === 'True' && !isDeleting(referent);
+const keysOf = (world, referent) => world.objects(KEY).filter(({ user }) => user === referent?.spec.name);
+
+const credentialReasons = {
+  Observed: (_, resource) => !manages(resource),
+  NotFound: (_, resource) => !manages(resource),
+  NotPermitted: (_, resource) => !isTenant(resource),
+  DependencyNotReady: (world, resource) => !isUsable(referentOf(world, resource)),
+  AlreadyExists: (_, resource, secrets) => secretOf(resource, secrets) && !resource.status.owned,
+};
+
+export const JUSTIFICATIONS = {
+  [USER]: entityReasons,
+  [GROUP]: entityReasons,
+  [ROLE]: entityReasons,
+  [POLICY]: entityReasons,
+
+  [KEY]: {
+    ...credentialReasons,
+
+    Synced(world, resource, secrets) {
+      const key = world.objects(KEY).find(({ id }) => id === keyIDIn(secretOf(resource, secrets)));
+      const referent = referentOf(world, resource);
+      return key?.isActive === resource.spec.active && key.user === (referent?.spec.name ?? key.user);
+    },
+
+    Conflict: (world, resource, secrets) =>
+      keysOf(world, referentOf(world, resource)).length === 2 ||
+      credentialReasons.AlreadyExists(world, resource, secrets),
+  },
+
+  [SESSION]: {
+    ...credentialReasons,
+    Synced: (world, resource, secrets) => world.ram.state.sessions.has(keyIDIn(secretOf(resource, secrets))),
+    Conflict: credentialReasons.AlreadyExists,
+  },
+};
+
+/** A policy that someone else has attached is not deleted. */
+export const isAttached = (world, { kind, spec }) =>
+  kind === POLICY && world.objects().some(({ grants }) => grants?.includes(`Custom/${spec.name}`));
+
+/** Whatever holds a resource up, what it no longer asks for must have ended, and what can be done must be done. */
+export function flawInObjects(world, resource, secrets): string | undefined {
+  if (resource.kind === KEY) return flawInKey(world, resource, secrets);
+  const [entity] = ENTITIES.includes(resource.kind) ? world.labelledFor(resource) : [];
+  if (!entity || isOperators(entity)) return undefined;
+  if (resource.kind === POLICY) {
+    return entity.allows === resource.spec.document.Statement[0].Action ? undefined : 'A policy is not as declared';
+  }
+  return flawInGrants(world, resource, entity) ?? flawInLogin(world, resource, entity);
+}
+
+function flawInGrants(world, resource, entity): string | undefined {
+  const missing = missingGrants(world, resource);
+  const isOwn = (grant) => world.grantsMade.get(`${entity.id} ${grant}`) === resource.metadata.uid;
+  const dropped = without(entity.grants, grantsIn(resource)).filter(isOwn);
+  // A Deny may stay, and an Allow may wait, while a declared Deny is missing.
+  const lacksLimit = missing.some(isLimit);
+  if (dropped.some((grant) => !(lacksLimit && isLimit(grant)))) return 'A grant outlives its place in the spec';
+  const isPossible = (grant) => !lacksSubject(world, grant) && !isOverQuota(world, resource, grant);
+  // Nobody can tell whether a custom policy that is missing would be a Deny.
+  const mayLackLimit = missing.some((grant) => grant.startsWith('Custom/') && !isPossible(grant));
+  const due = missing.filter((grant) => isPossible(grant) && (isLimit(grant) || !mayLackLimit));
+  return due.length > 0 ? 'A grant waits for another' : undefined;
+}
+
+function flawInLogin(world, resource, { id, login }): string | undefined {
+  const wanted = resource.spec.login;
+  if (!login || !wanted) return undefined;
+  if (!wanted.enabled) return 'A login stays open';
+  if (wanted.requireMFA && !login.mustBindMfa) return 'A login goes without the MFA that it requires';
+  const isOwed = world.resetsOwed.get(id) === resource.metadata.uid;
+  return isOwed ? 'A password is not reset' : undefined;
+}
+
+function flawInKey(world, resource, secrets): string | undefined {
+  const key = world.objects(KEY).find(({ id }) => id === keyIDIn(secretOf(resource, secrets)));
+  if (!key?.isActive || !resource.status.owned) return undefined;
+  if (!resource.spec.active) return 'A key stays active';
+  const user = referentOf(world, resource);
+  const [entity] = user && manages(user) && !isDeleting(user) ? world.labelledFor(user) : [];
+  const canRotate = entity?.name === key.user && keysOf(world, user).length < 2;
+  const { uid, revision } = world.keysToRotate.get(key.id) ?? {};
+  const isOwed = uid === resource.metadata.uid && revision !== resource.spec.revision;
+  return canRotate && isOwed ? 'A key is not rotated' : undefined;
+}

@@ -1,0 +1,36 @@
+import { isDeleting } from '../../../support/schedules/resources.ts';
+import { GROUP, KEY, OPERATOR, OPERATOR_GROUP, POLICY, ROLE, USER } from './cast.ts';
+
+// The oracle's own reading of the rules. It uses nothing from the controllers.
+
+/** A grant is a membership or an attachment: `Group/NAME`, `System/NAME` or `Custom/NAME`. */
+export const grantsIn = ({ spec }): string[] => [
+  ...(spec.groups ?? []).map((name) => `Group/${name}`),
+  ...(spec.policies?.system ?? []).map((name) => `System/${name}`),
+  ...(spec.policies?.custom ?? []).map((name) => `Custom/${name}`),
+];
+
+export const wantedBy = (resource) => (isDeleting(resource) ? [] : grantsIn(resource));
+export const without = (grants: string[] = [], others: string[] = []) => grants.filter((it) => !others.includes(it));
+
+/** The group or custom policy that a grant names, as a kind and a name. */
+export function subjectOf(grant: string) {
+  const [type, name] = grant.split('/');
+  return type === 'System' ? undefined : { kind: type === 'Group' ? GROUP : POLICY, name };
+}
+
+export const isOperators = ({ kind, name, user }) =>
+  kind === KEY ? user === OPERATOR : name === { [USER]: OPERATOR, [GROUP]: OPERATOR_GROUP }[kind];
+
+/** The kind and the name of the resource that a key or a session refers to. */
+export const referenceIn = ({ spec }) => (spec.userRef ? [USER, spec.userRef.name] : [ROLE, spec.roleRef.name]);
+
+export function referentOf({ history }, resource) {
+  const [kind, name] = referenceIn(resource);
+  return history.resource(kind, resource.metadata.namespace, name);
+}
+
+export const secretOf = ({ metadata }, secrets) =>
+  secrets.find((it) => it.metadata.namespace === metadata.namespace && it.metadata.name === metadata.name);
+
+export const keyIDIn = (secret) => Buffer.from(secret?.data?.accessKeyId ?? '', 'base64').toString();

@@ -1,0 +1,141 @@
+import { SECRET } from '../../../../src/kube/cluster.ts';
+import { AlibabaSimulator } from '../../../../src/systems/alibaba/simulator/simulator.ts';
+import { system } from '../../../../src/systems/alibaba/system.ts';
+import { ComparedWorld } from '../../../support/schedules/compared-world.ts';
+import { TENANTS } from '../../../support/schedules/ownership.ts';
+import { manages, ownerLabelOf, readyOf } from '../../../support/schedules/resources.ts';
+import { CREDENTIALS } from '../../../support/schedules/world.ts';
+import { KEY, PASSWORD_SECRET, populate, USER } from './cast.ts';
+import { flawInObjects, isAttached, JUSTIFICATIONS } from './convergence.ts';
+import { keyIDIn, without } from './facts.ts';
+import { RULES } from './safety.ts';
+import { objectsIn } from './snapshot.ts';
+
+const isSynced = (resource) =>
+  readyOf(resource)?.reason === 'Synced' && resource.status.observedGeneration === resource.metadata.generation;
+
+export class RamWorld extends ComparedWorld {
+  readonly ram: AlibabaSimulator;
+  readonly rules = RULES;
+  readonly justifications = JUSTIFICATIONS;
+  /** `ID GRANT` for each grant that the operator made, with the uid of the resource that it made it for. */
+  readonly grantsMade = new Map<string, string>();
+  readonly keysMade = new Set<string>();
+  /** By user id: the uid of the resource whose password revision has changed since the password was last set. */
+  readonly resetsOwed = new Map<string, string>();
+  /** By key id: the resource that held the key when its revision changed, and the revision until then. */
+  readonly keysToRotate = new Map<string, { uid: string; revision: number }>();
+  #passwords = 0;
+
+  constructor(schedule, clock) {
+    const ram = new AlibabaSimulator(schedule.switches);
+    super(schedule, clock, system, ram);
+    this.ram = ram;
+    Object.assign(ram.quotas, schedule.quotas);
+    this.byHand(() => populate(ram));
+  }
+
+  connection() {
+    const { accessKeyId, accessKeySecret } = this.ram.operator;
+    const urls = { ramURL: 'https://ram.example.com', stsURL: 'https://sts.example.com' };
+    const spec = { accountID: this.ram.accountId, ...urls, credentialsSecretRef: CREDENTIALS, tenants: TENANTS };
+    return { credentials: { accessKeyId, accessKeySecret }, spec };
+  }
+
+  /** People put their own Secrets into a new cluster. */
+  override async connect(): Promise<void> {
+    await super.connect();
+    for (const namespace of TENANTS[0].namespaces) await this.#storePassword(namespace);
+  }
+
+  override isWrite({ route }): boolean {
+    return !/^(Get|List)/.test(route);
+  }
+
+  externalName({ spec }): string {
+    return spec.name;
+  }
+
+  snapshot() {
+    return objectsIn(this.ram.state);
+  }
+
+  flawInObjects(resource, secrets) {
+    return flawInObjects(this, resource, secrets);
+  }
+
+  override mayStayTerminating(resource): boolean {
+    return readyOf(resource)?.reason === 'Conflict' && isAttached(this, resource);
+  }
+
+  /** The password is no part of what a restore or the deletion of a namespace loses. */
+  override async secrets() {
+    return (await super.secrets()).filter(({ metadata }) => metadata.name !== PASSWORD_SECRET);
+  }
+
+  /** Whether the operator made the key, no status has ever named it, and a resource still knows to look for it. */
+  isUnrecordedKey(id: string): boolean {
+    const isNamed = this.history.since(0, KEY).some(({ resource }) => resource.status?.keyIDs?.includes(id));
+    return this.keysMade.has(id) && !isNamed && !this.leftBehind.has(id);
+  }
+
+  override async apply(kind: string, metadata, spec): Promise<void> {
+    const existing = this.history.resource(kind, metadata.namespace, metadata.name);
+    if (kind === USER && existing) await this.#noteReset(existing, spec);
+    if (kind === KEY && isSynced(existing) && spec.revision !== existing.spec.revision) {
+      this.keysToRotate.set(existing.status.id, { uid: existing.metadata.uid, revision: existing.spec.revision });
+    }
+    return super.apply(kind, metadata, spec);
+  }
+
+  override onChange({ kind, id, before, after }, isByHand: boolean): void {
+    if (kind === KEY && !before && !isByHand) this.keysMade.add(id);
+    if (before?.login?.password !== after?.login?.password) this.resetsOwed.delete(id);
+    for (const grant of without(before?.grants, after?.grants)) this.grantsMade.delete(`${id} ${grant}`);
+    if (!isByHand && after) this.#noteGrants(after, without(after.grants, before?.grants));
+  }
+
+  #noteGrants({ kind, id, label }, grants: string[]): void {
+    const owner = this.history.resources(kind).find((it) => ownerLabelOf(it) === label);
+    for (const grant of grants) this.grantsMade.set(`${id} ${grant}`, owner?.metadata.uid);
+  }
+
+  /** A key has no owner label, so nothing says whose it is. Those of a resource that does not clean up are all spared. */
+  override onGone(resource, wasFinalized: boolean): void {
+    super.onGone(resource, wasFinalized);
+    const cleansUp = wasFinalized && manages(resource) && resource.spec.deletionPolicy === 'Delete';
+    if (resource.kind === KEY && !cleansUp) this.#spareKeys();
+  }
+
+  override onRestore(_resources, _secrets, { withStatus, gapMs }): void {
+    if (!withStatus || gapMs) this.#spareKeys();
+  }
+
+  override hasLeaked(object, secrets): boolean {
+    if (object.kind !== KEY) return super.hasLeaked(object, secrets);
+    const { id } = object;
+    if (!this.keysMade.has(id) || this.leftBehind.has(id) || secrets.some((it) => keyIDIn(it) === id)) return false;
+    // A resource that is held up still knows the key whose Secret was deleted, and one that observes writes nothing.
+    const knows = (it) => it.status?.keyIDs?.includes(id) || (!manages(it) && it.status?.issuing);
+    return !this.history.resources(KEY).some((it) => !isSynced(it) && knows(it));
+  }
+
+  #spareKeys(): void {
+    for (const id of this.keysMade) this.leftBehind.add(id);
+  }
+
+  /** A revision that goes back before the operator has acted asks for nothing. */
+  async #noteReset(existing, spec): Promise<void> {
+    const [user] = this.labelledFor(existing);
+    const [was, is] = [existing.spec, spec].map(({ login }) => login?.initialPassword?.revision);
+    if (was === is) return;
+    await this.#storePassword(existing.metadata.namespace);
+    if (user?.login && was && is && isSynced(existing)) this.resetsOwed.set(user.id, existing.metadata.uid);
+    else this.resetsOwed.delete(user?.id);
+  }
+
+  #storePassword(namespace: string) {
+    const stringData = { password: `Correct-horse-${++this.#passwords}` };
+    return this.call('apply', SECRET, { metadata: { namespace, name: PASSWORD_SECRET }, stringData });
+  }
+}
