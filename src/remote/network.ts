@@ -3,7 +3,7 @@ import { DeadlineError, withDeadline } from '../kube/deadline.ts';
 import { codeOf, dial } from './dial.ts';
 import { LARGEST_REPLY_MIB, readAtMost } from './limits.ts';
 import type { Endpoint, HttpReply, HttpRequest, Transport } from './message.ts';
-import { proxyFor } from './proxy-settings.ts';
+import { type Proxy, proxyFor } from './proxy-settings.ts';
 import { RemoteError } from './remote-error.ts';
 
 const DEADLINE_MS = 15_000;
@@ -23,7 +23,7 @@ export function openNetwork({ url, caBundle, insecureSkipTLSVerify }: Endpoint, 
         agent.request({ origin, path: prefix + path, method, headers, body, signal }).then(readReply),
       );
     } catch (error) {
-      if (!(error instanceof DeadlineError)) throw error instanceof RemoteError ? error : explain(peer, error);
+      if (!(error instanceof DeadlineError)) throw error instanceof RemoteError ? error : explain(peer, error, proxy);
       throw new RemoteError('Unavailable', `${peer} did not answer within ${deadlineMs / 1000}s.`, { code: 'Timeout' });
     }
   }
@@ -54,8 +54,15 @@ const EXPLANATIONS: [codes: RegExp, explanation: string][] = [
   ],
 ];
 
-function explain(peer: string, error: unknown): RemoteError {
+/** Behind a SOCKS proxy these are the proxy's: it is the only host that is looked up and connected to. */
+const PROXY_CODES = /^(ENOTFOUND|EAI_AGAIN|ECONNREFUSED|E(HOST|NET)UNREACH|UND_ERR_SOCKS5)/;
+
+function explain(peer: string, error: unknown, proxy?: Proxy): RemoteError {
   const code = codeOf(error);
+  if (proxy && PROXY_CODES.test(code)) {
+    const advice = "Check the proxy's URL and login, and that it is up";
+    return new RemoteError('Unavailable', `The proxy ${proxy.address} opened no tunnel (${code}). ${advice}.`);
+  }
   const explanation =
     EXPLANATIONS.find(([codes]) => codes.test(code))?.[1] ?? 'could not be reached. Check the URL and any proxy';
   return new RemoteError('Unavailable', `${peer} ${explanation} (${code}).`);

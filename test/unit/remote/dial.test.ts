@@ -117,3 +117,11 @@ test('a call through a silent proxy ends at its deadline, and names the proxy', 
     `behind the proxy ${proxy.url}, did not answer`,
   );
 });
+
+test('a SOCKS proxy that is down is named as the cause', async () => {
+  const [url, proxy] = [await startServer(), await startProxy()];
+  await proxy.stop();
+  await expect(askRemote(url, issuing.cert, `socks5://ada:hunter2@${proxy.host}`)).rejects.toThrow(
+    `The proxy socks5://${proxy.host} opened no tunnel (ECONNREFUSED)`,
+  );
+});
