@@ -101,6 +101,7 @@ describe('access --system alibaba', () => {
 
   test.each([
     ['table', /^Ada.L +user +Custom\/Deny-One via Dev_Team +key \w+ never used +no: user, group\/Dev_Team$/m],
+    ['wide', /^Ada.L .* no: user, group\/Dev_Team +Dev_Team +\d+ +-$/m],
     ['csv', /^user,Ada.L,Dev_Team,System\/ReadOnlyAccess,Dev_Team:Custom\/Deny-One,true,\w+,active,never,,false,/m],
   ])('prints %s', async (format, line) => {
     fillByHand(await simulate('alibaba'));

@@ -240,6 +240,20 @@ describe('expectations', () => {
     ]);
   });
 
+  it('are refused before they are tried if that could take too long', () => {
+    const requests = (key) => ({ denied: Array(128).fill({ ...get, key }) });
+    const outcomesOf = (pattern, key) => {
+      const Resource = Array.from({ length: Math.floor(19_000 / (pattern.length + 25)) }, (_, n) =>
+        arn(`docs/${n}${pattern}`),
+      );
+      return reviewed({ policy: policyOf({ ...base, Resource }), expect: requests(key) }).outcomes;
+    };
+    expect(outcomesOf(`*${'a'.repeat(500)}b`, 'a'.repeat(1024))).toEqual([
+      { met: false, message: expect.stringContaining('steps') },
+    ]);
+    expect(outcomesOf('/team-folder/*', 'a'.repeat(100)).filter(({ met }) => met)).toHaveLength(128);
+  });
+
   it("take a user for a member of the policy's group unless groups are given", () => {
     const member = { ...get, bucket: 'docs' };
     const expected = { allowed: [member], denied: [{ ...member, groups: [] }] };

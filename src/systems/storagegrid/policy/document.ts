@@ -26,7 +26,11 @@ function statementDocument({ sid, effect, principals, actions, resources, condit
 }
 
 function conditionDocument(conditions: Condition[]): object {
-  const keysOf = (name: string) =>
-    conditions.filter(({ operator }) => operator === name).map(({ key, values }) => [key, compact(values)]);
-  return Object.fromEntries(conditions.map(({ operator }) => [operator, Object.fromEntries(keysOf(operator))]));
+  const keysByOperator = new Map<string, [string, unknown][]>();
+  for (const { operator, key, values } of conditions) {
+    const keys = keysByOperator.get(operator) ?? [];
+    keys.push([key, compact(values)]);
+    keysByOperator.set(operator, keys);
+  }
+  return Object.fromEntries([...keysByOperator].map(([operator, keys]) => [operator, Object.fromEntries(keys)]));
 }

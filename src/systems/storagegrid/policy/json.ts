@@ -1,7 +1,9 @@
 import { parseExactly } from '../../../remote/exact-json.ts';
+import { isNestedDeeper } from '../../../remote/limits.ts';
 import { quote } from './model.ts';
 import { LONGEST_TEXT } from './vocabulary.ts';
 
+const DEEPEST = 32;
 const STRING_OR_BRACE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g;
 
 /** Like `JSON.parse`, which would keep only the last of two equal keys and so could drop a condition. */
@@ -9,6 +11,8 @@ export function parseJson(pasted: string): { document: unknown; error?: undefine
   const text = pasted.replace(/^\uFEFF/, '');
   if (text.length > LONGEST_TEXT)
     return { error: `the text has ${text.length} characters; the limit is ${LONGEST_TEXT}` };
+  if (isNestedDeeper(text, DEEPEST))
+    return { error: `the text is nested more than ${DEEPEST} deep, which no policy is` };
   try {
     const document = parseExactly(text);
     const repeated = repeatedKey(text);

@@ -2,7 +2,13 @@ import { BlockList, isIP } from 'node:net';
 import type { Condition } from './model.ts';
 import { isLike, substitute, type Variables } from './pattern.ts';
 
-type Test = (actual: string, wanted: string, variables: Variables) => boolean;
+/** Whether any of the wanted values fits. */
+type Test = (actual: string, wanted: string[], variables: Variables) => boolean;
+
+const anyOf =
+  (fits: (actual: string, wanted: string, variables: Variables) => boolean): Test =>
+  (actual, wanted, variables) =>
+    wanted.some((value) => fits(actual, value, variables));
 
 export interface Operator {
   takes: 'text' | 'number' | 'boolean' | 'address';
@@ -16,21 +22,31 @@ export const isAddress = (text: string): boolean => isIP(text) !== 0 && !text.in
 const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
 /** An address or a CIDR range. */
-export function parseRange(text: string): BlockList | undefined {
+export function parseRange(text: string): { address: string; bits: number } | undefined {
   const [, address = '', length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
   const longest = isIP(address) === 6 ? 128 : 32;
   const bits = Number(length ?? longest);
-  if (!isAddress(address) || bits > longest) return undefined;
-  const range = new BlockList();
-  range.addSubnet(address, bits, familyOf(address));
-  return range;
+  return isAddress(address) && bits <= longest ? { address, bits } : undefined;
 }
 
-const equals: Test = (actual, wanted, variables) => actual === substitute(wanted, variables);
-const equalsIgnoringCase: Test = (actual, wanted, variables) =>
-  actual.toLowerCase() === substitute(wanted, variables)?.toLowerCase();
+/** By a condition's values. Building one takes far longer than asking it. */
+const subnetLists = new WeakMap<string[], BlockList>();
+
+function subnetsOf(values: string[]): BlockList {
+  const subnets = new BlockList();
+  for (const range of values.map(parseRange)) {
+    if (range) subnets.addSubnet(range.address, range.bits, familyOf(range.address));
+  }
+  subnetLists.set(values, subnets);
+  return subnets;
+}
+
+const equals = anyOf((actual, wanted, variables) => actual === substitute(wanted, variables));
+const equalsIgnoringCase = anyOf(
+  (actual, wanted, variables) => actual.toLowerCase() === substitute(wanted, variables)?.toLowerCase(),
+);
 const inRange: Test = (actual, wanted) =>
-  isAddress(actual) && (parseRange(wanted)?.check(actual, familyOf(actual)) ?? false);
+  isAddress(actual) && (subnetLists.get(wanted) ?? subnetsOf(wanted)).check(actual, familyOf(actual));
 
 /** Times ten to the power of `places`, so that no digit is rounded away. */
 function scaled(text: string, places: number): bigint {
@@ -40,10 +56,10 @@ function scaled(text: string, places: number): bigint {
 
 const numeric = (compare: (actual: bigint, wanted: bigint) => boolean): Operator => ({
   takes: 'number',
-  test(actual, wanted) {
+  test: anyOf((actual, wanted) => {
     const places = Math.max(...[actual, wanted].map((text) => text.split('.')[1]?.length ?? 0));
     return isNumber(actual) && isNumber(wanted) && compare(scaled(actual, places), scaled(wanted, places));
-  },
+  }),
 });
 
 export const OPERATORS = new Map<string, Operator>([
@@ -51,8 +67,8 @@ export const OPERATORS = new Map<string, Operator>([
   ['StringNotEquals', { takes: 'text', test: equals, negated: true }],
   ['StringEqualsIgnoreCase', { takes: 'text', test: equalsIgnoringCase }],
   ['StringNotEqualsIgnoreCase', { takes: 'text', test: equalsIgnoringCase, negated: true }],
-  ['StringLike', { takes: 'text', test: isLike }],
-  ['StringNotLike', { takes: 'text', test: isLike, negated: true }],
+  ['StringLike', { takes: 'text', test: anyOf(isLike) }],
+  ['StringNotLike', { takes: 'text', test: anyOf(isLike), negated: true }],
   ['NumericEquals', numeric((actual, wanted) => actual === wanted)],
   ['NumericNotEquals', { ...numeric((actual, wanted) => actual === wanted), negated: true }],
   ['NumericGreaterThan', numeric((actual, wanted) => actual > wanted)],
@@ -63,7 +79,7 @@ export const OPERATORS = new Map<string, Operator>([
   ['IpAddress', { takes: 'address', test: inRange }],
   ['NotIpAddress', { takes: 'address', test: inRange, negated: true }],
   // Reached only when the key is present.
-  ['Null', { takes: 'boolean', test: (_actual, wanted) => wanted === 'false' }],
+  ['Null', { takes: 'boolean', test: (_actual, wanted) => wanted.includes('false') }],
 ]);
 
 export const hasIfExists = (name: string): boolean => name.endsWith('IfExists');
@@ -77,5 +93,5 @@ export function holds({ operator: name, key, values }: Condition, context: Varia
   const negated = operator.negated ?? false;
   const actual = context.get(key);
   if (actual === undefined) return name === 'Null' ? values.includes('true') : negated || hasIfExists(name);
-  return values.some((wanted) => operator.test(actual, wanted, context)) !== negated;
+  return operator.test(actual, values, context) !== negated;
 }

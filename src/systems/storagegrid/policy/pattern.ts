@@ -23,9 +23,11 @@ export const hasUnclosedVariable = (template: string): boolean =>
 /** A variable's value is always literal, so a user named `*` gains nothing. Undefined if one has no value. */
 function expand(template: string, variables: Variables, read: (text: string) => Token[]): Token[] | undefined {
   if (variablesIn(template).some((name) => !variables.has(name))) return undefined;
-  return pieces(template).flatMap((piece, place) =>
+  const parts = pieces(template).map((piece, place) =>
     place % 2 === 0 ? read(piece) : literally(ESCAPES.includes(piece) ? piece : (variables.get(piece) ?? '')),
   );
+  // Many times faster than flat().
+  return ([] as Token[]).concat(...parts);
 }
 
 export const substitute = (template: string, variables: Variables): string | undefined =>
@@ -35,6 +37,13 @@ export const substitute = (template: string, variables: Variables): string | und
 export function isLike(text: string, pattern: string, variables: Variables = new Map()): boolean {
   const tokens = expand(pattern, variables, withWildcards);
   return tokens !== undefined && fits(Array.from(text), tokens);
+}
+
+/** The most steps that `isLike` takes with this pattern, by the length of the longest text or variable. */
+export function stepsFor(pattern: string): (length: number) => number {
+  const tail = pattern.includes('*') ? pattern.slice(pattern.indexOf('*')) : '';
+  const [inAll, inTail] = [variablesIn(pattern).length, variablesIn(tail).length];
+  return (length) => pattern.length + length * (1 + inAll + Math.min(length, tail.length + inTail * length));
 }
 
 /** Only ever returns to the latest `*`, so it takes at most text × pattern steps. */
