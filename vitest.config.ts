@@ -1,30 +1,46 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { findSource } from './test/control-plane/programs.ts';
+import { LongestFirst } from './test/support/sequencer.ts';
 
 const project = (name: string, settings: object) => ({
-  test: { name, include: [`test/${name}/**/*.test.ts`], setupFiles: 'test/support/seed.ts', ...settings },
+  test: {
+    name,
+    include: [`test/${name}/**/*.test.ts`],
+    setupFiles: ['test/support/seed.ts', 'test/support/reset.ts'],
+    isolate: false,
+    maxWorkers: availableParallelism(),
+    ...settings,
+  },
 });
 
+const unit = project('unit', { testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } });
+
+const model = (exclude: string[] = []) => project('model', { testTimeout: 300_000, exclude });
+
 const cluster = project('cluster', {
-  globalSetup: 'test/control-plane/global-setup.ts',
+  globalSetup: 'test/cluster/support/global-setup.ts',
   testTimeout: 180_000,
   hookTimeout: 180_000,
-  expect: { poll: { timeout: 60_000 } },
-  // Each file runs a control plane of its own.
-  maxWorkers: 2,
+  expect: { poll: { timeout: 60_000, interval: 150 } },
+  // These tests mostly wait, for a Lease, a resync or a retry.
+  maxWorkers: 6,
+  maxConcurrency: 8,
   sequence: { groupOrder: 1 },
 });
 
-// In CI the project stays in, so that its setup fails.
-const runsCluster = process.env.CI === 'true' || findSource() !== undefined;
+export default defineConfig(({ mode }) => {
+  const sequence = { sequencer: LongestFirst };
+  // A lifecycle test plays its story again for every write and mishap.
+  if (mode === 'fast') return { test: { sequence, projects: [unit, model(['**/lifecycle.test.ts'])] } };
 
-export default defineConfig({
-  test: {
-    globalSetup: runsCluster ? [] : ['test/control-plane/left-out.ts'],
-    projects: [
-      project('unit', { testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } }),
-      project('model', { testTimeout: 300_000 }),
-      ...(runsCluster ? [cluster] : []),
-    ],
-  },
+  // In CI the project stays in, so that its setup fails.
+  const runsCluster = process.env.CI === 'true' || findSource() !== undefined;
+  return {
+    test: {
+      sequence,
+      globalSetup: runsCluster ? [] : ['test/control-plane/left-out.ts'],
+      projects: [unit, model(), ...(runsCluster ? [cluster] : [])],
+    },
+  };
 });

@@ -4,7 +4,7 @@ import { KUBERNETES_VERSION, pathOf } from '../../test/control-plane/programs.ts
 import { CHART, type Files, yamlFile } from './files.ts';
 
 export const NO_HELM = `helm was not found, so config/base and config/operator were NOT generated. Everything else was.
-Put helm on PATH, or run \`npm run control-plane\`, which builds it with Go.`;
+Put helm on PATH, or run \`npm run control-plane\`, which installs it.`;
 
 export const hasHelm = (): boolean => spawnSync(pathOf('helm'), ['version']).status === 0;
 

@@ -107,9 +107,20 @@ export class ControlPlane {
   }
 }
 
+const newFolder = () => mkdtempSync(join(tmpdir(), 'astra-control-plane-'));
+
+/** A handle on a control plane that another process runs, and that `stop` leaves running. */
+export async function joinControlPlane(kubeconfig: string) {
+  const refuse = () => {
+    throw new Error('This control plane is shared. Start one of your own.');
+  };
+  const backend = { startControllerManager: refuse, restartApiServer: refuse, async stop() {} };
+  return new ControlPlane(kubeconfig, newFolder(), backend, new ApiServer(await loadKubeConfig(kubeconfig)));
+}
+
 async function launch(triesLeft = 3): Promise<[ControlPlane, Backend]> {
   const start = prepare() === 'docker' ? startK3s : startPrograms;
-  const folder = mkdtempSync(join(tmpdir(), 'astra-control-plane-'));
+  const folder = newFolder();
   const kubeconfig = join(folder, 'kubeconfig');
   try {
     const backend = await start(folder, kubeconfig);

@@ -16,6 +16,8 @@ export interface ProxiedRequest {
   body: string;
   isWatch: boolean;
   isWrite: boolean;
+  /** When it arrived, by `performance.now()`, which a step of the wall clock does not move. */
+  at: number;
 }
 
 /** `reset` breaks the connection, `hang` leaves it silent, and an object is answered as it is. */
@@ -43,6 +45,8 @@ export class FaultProxy {
   beforeWrite?: Hook;
   /** After the API server has answered a write. A verdict keeps the reply from the client. */
   afterWrite?: Hook;
+  /** Gives the path that the API server is asked for. */
+  rewritePath = ({ path }: ProxiedRequest) => path;
   private readonly watches = new Set<ServerResponse>();
   private readonly server = createServer((request, response) => {
     this.serve(request, response).catch(() => response.destroy());
@@ -101,13 +105,14 @@ export class FaultProxy {
   private async serve(incoming: IncomingMessage, response: ServerResponse) {
     const { method = 'GET', url: path = '/', headers } = incoming;
     const body = await buffer(incoming);
-    const request = { method, path, body: String(body), isWatch: /[?&]watch=/.test(path), isWrite: method !== 'GET' };
+    const [isWatch, isWrite] = [/[?&]watch=/.test(path), method !== 'GET'];
+    const request = { method, path, body: String(body), isWatch, isWrite, at: performance.now() };
     this.requests.push(request);
     if (enforce(await this.beforeRequest?.(request), response)) return;
     if (request.isWrite && enforce(await this.beforeWrite?.(request), response)) return;
 
     const reply = await new Promise<IncomingMessage>((resolve, reject) => {
-      send(this.upstream + path, { method, headers, agent: this.agent }, resolve)
+      send(this.upstream + this.rewritePath(request), { method, headers, agent: this.agent }, resolve)
         .on('error', reject)
         .end(body);
     });

@@ -8,11 +8,11 @@ import { serve } from '../../../src/simulation/serve.ts';
 import { allow } from '../../support/alibaba/clients.ts';
 import { account, group, policy, role, roleSession, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, keysOf, signIn } from '../../support/alibaba/start.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { startOperator } from '../support/operator.ts';
 
 const SAMPLES = 'config/examples/alibaba';
-const cluster = useCluster({ operator: false });
+const cluster = useSharedCluster({ operator: false });
 const kubectl = (line: string, stdin?: string) => cluster.plane.kubectl(line.split(' '), stdin);
 const apply = (document, flags = '') =>
   kubectl(`apply -f -${flags}`, JSON.stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document }));

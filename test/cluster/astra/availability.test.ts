@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, type TestContext, test } from 'vitest';
-import { type KubeObject, LEASE } from '../../../src/kube/cluster.ts';
 import type { FaultProxy } from '../../control-plane/proxy.ts';
 import { useCluster } from '../support/cluster.ts';
+import { proxyFor } from '../support/confinement.ts';
 import { hold } from '../support/hold.ts';
 import { user } from '../support/manifests.ts';
 import { OperatorProcess } from '../support/operator.ts';
@@ -15,8 +15,8 @@ type Replica = OperatorProcess & { proxy: FaultProxy };
 const launch = (proxy: FaultProxy, ...args: string[]): Replica =>
   Object.assign(new OperatorProcess(['run', '--kubeconfig', proxy.kubeconfig, ...args]), { proxy });
 
-async function startReplica(context: TestContext, ...args: string[]) {
-  const replica = launch(await cluster.plane.proxy(), ...args);
+async function startReplica(context: TestContext, site: Site, ...args: string[]) {
+  const replica = launch(await proxyFor(site), ...args);
   context.onTestFinished(() => replica.kill());
   return replica;
 }
@@ -47,7 +47,7 @@ describe('the operator catches up by itself, and stays healthy', () => {
     'when %s',
     async ([, disturb], context) => {
       const site = await cluster.open(context, { settings: { resyncInterval: '1h' } });
-      const operator = await startReplica(context);
+      const operator = await startReplica(context, site);
       const [id = ''] = await site.sync(ada, adaBinding, sres);
       const bob = user('bob');
 
@@ -74,23 +74,18 @@ async function whileDeaf(proxy: FaultProxy, endWatches: () => unknown, missed: (
   proxy.beforeRequest = undefined;
 }
 
+// One pair at a time: on a busy machine, several that start at once can cost a leader its lease.
 describe('two replicas', () => {
   async function startPair(context: TestContext) {
     const site = await cluster.open(context);
     const args = ['--leader-elect', '--leader-election-namespace', site.namespace];
-    const leader = await (await startReplica(context, ...args)).untilLogged('Read all resources');
-    const standby = await startReplica(context, ...args);
+    const leader = await (await startReplica(context, site, ...args)).untilLogged('Read all resources');
+    const standby = await startReplica(context, site, ...args);
     await eventually(async () => expect(await statusOf(standby, '/readyz')).toBe(200));
     return { site, leader, standby };
   }
 
-  const readLease = async ({ namespace }: Site) =>
-    (
-      await cluster.plane.cluster.get<KubeObject & { spec: Record<string, string> }>(LEASE, {
-        namespace,
-        name: 'astra-operator',
-      })
-    )?.spec ?? {};
+  const leaseRequests = ({ proxy }: Replica) => proxy.requests.filter(({ path }) => path.includes('/leases'));
 
   test('only the leader writes, and a killed one is replaced when its lease runs out', async (context) => {
     const { site, leader, standby } = await startPair(context);
@@ -101,11 +96,13 @@ describe('two replicas', () => {
     expect((await standby.probe('/metrics')).text).toContain('astra_operator_leader 0');
 
     await leader.kill();
-    const last = await readLease(site);
     await site.sync(sres);
-    const gapMs = Date.parse((await readLease(site)).acquireTime ?? '') - Date.parse(last.renewTime ?? '');
-    expect(gapMs).toBeGreaterThanOrEqual(15_000);
-    expect(gapMs).toBeLessThan(20_000);
+    const renewal = leaseRequests(leader).findLast(({ isWrite }) => isWrite);
+    const since = leaseRequests(standby).filter(({ at }) => at > renewal.at);
+    const polls = since.findIndex(({ isWrite }) => isWrite);
+    expect(since[polls].at - renewal.at).toBeGreaterThanOrEqual(15_000);
+    // The standby asks once a second, or less often on a busy machine, so this bound holds under any load.
+    expect(polls).toBeLessThan(20);
   });
 
   test('on SIGTERM the leader finishes the call in flight, records it, and frees the lease', async (context) => {

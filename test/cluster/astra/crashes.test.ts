@@ -1,15 +1,16 @@
-import { describe, expect, type TestContext, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { labelsOf } from '../../../src/systems/astra/simulator/objects.ts';
 import { FINALIZER } from '../../../src/schema/resource.ts';
 import { faults } from '../../../src/simulation/faults.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
+import { operate, proxyFor } from '../support/confinement.ts';
 import { binding, type Draft, secret, typeOf, user } from '../support/manifests.ts';
-import { type OperatorProcess, startOperator } from '../support/operator.ts';
+import type { OperatorProcess } from '../support/operator.ts';
 import { Saboteur } from '../support/saboteur.ts';
 import { eventually, type Site } from '../support/site.ts';
 import { ada, adaBinding, adaToken, contentsOf, sres, sresBinding, TEAM } from '../support/team.ts';
 
-const cluster = useCluster({ operator: false });
+const cluster = useSharedCluster({ operator: false });
 
 const PASSWORD = 'correct horse battery';
 const initialPassword = { secretRef: { name: 'password' }, mustChange: false };
@@ -53,16 +54,10 @@ async function expectWholeLife(site: Site) {
   expect(made.filter((kind) => /user|binding/i.test(kind))).toHaveLength(2);
 }
 
-async function operate(context: TestContext, kubeconfig = cluster.plane.kubeconfig) {
-  const operator = await startOperator(kubeconfig);
-  context.onTestFinished(() => operator.kill());
-  return operator;
-}
-
-describe('a whole life needs no human', { timeout: 900_000 }, () => {
+describe.concurrent('a whole life needs no human', { timeout: 900_000 }, () => {
   test.for(['before', 'after'] as const)('when the process is killed %s each write', async (moment, context) => {
     const site = await cluster.open(context, { settings: { resyncInterval: '1m' } });
-    const saboteur = new Saboteur(moment, await cluster.plane.proxy(), site.astra);
+    const saboteur = new Saboteur(moment, await proxyFor(site), site.astra);
     context.onTestFinished(() => saboteur.stop());
     await Promise.race([expectWholeLife(site), saboteur.failed]);
     const struck = [...saboteur.struck].join('\n');
@@ -74,7 +69,7 @@ describe('a whole life needs no human', { timeout: 900_000 }, () => {
 
   test('when the first reply to each kind of write is lost', async (context) => {
     const site = await cluster.open(context);
-    const proxy = await cluster.plane.proxy();
+    const proxy = await proxyFor(site);
     const lost = new Set<string>();
     const isFirst = (write: string) => !lost.has(write) && Boolean(lost.add(write));
     site.astra.intercept(faults.lostReply(), {
@@ -82,22 +77,22 @@ describe('a whole life needs no human', { timeout: 900_000 }, () => {
       when: ({ method, route }) => isFirst(`${method} ${route}`),
     });
     proxy.afterWrite = ({ method, path }) => (isFirst(`${method} ${path}`) ? 'reset' : undefined);
-    await operate(context, proxy.kubeconfig);
+    await operate(context, site, proxy);
     await expectWholeLife(site);
     expect([...lost]).toEqual(expect.arrayContaining(['POST users', 'POST roleBindings', 'POST users/{id}/tokens']));
   });
 
   test('when lists and watches lag', async (context) => {
     const site = await cluster.open(context);
-    const proxy = await cluster.plane.proxy();
+    const proxy = await proxyFor(site);
     proxy.lagMs = 300;
     site.astra.lagLists(1500);
-    await operate(context, proxy.kubeconfig);
+    await operate(context, site, proxy);
     await expectWholeLife(site);
   });
 });
 
-describe('a restore keeps every id, and writes nothing to Astra', () => {
+describe.concurrent('a restore keeps every id, and writes nothing to Astra', () => {
   const withPassword = user('lin', { initialPassword });
   const parked = user('parked');
   const drafts = [withPassword, parked, ...TEAM];
@@ -135,7 +130,7 @@ describe('a restore keeps every id, and writes nothing to Astra', () => {
     ],
   ])('%s', async ([, order, finalizers], context) => {
     const site = await cluster.open(context, { settings: { resyncInterval: '1s' } });
-    const first = await operate(context);
+    const first = await operate(context, site);
     await site.createSecret('password', { password: PASSWORD });
     const last = binding('last', parked);
     const [, ...ids] = await site.sync(last, ...drafts);
@@ -146,7 +141,7 @@ describe('a restore keeps every id, and writes nothing to Astra', () => {
 
     await loseCluster(site, first);
     site.astra.clearRequests();
-    await operate(context);
+    await operate(context, site);
     await restore(site, order(site.accountDraft({ resyncInterval: '1s' })), finalizers);
     expect(await site.expectReady(...drafts)).toEqual(ids);
     await site.resyncs(2);
@@ -155,13 +150,13 @@ describe('a restore keeps every id, and writes nothing to Astra', () => {
   });
 });
 
-test("after a restart without the account's Secret, a deletion asks for it or for Retain", async (context) => {
+test.concurrent("after a restart without the account's Secret, a deletion asks for it or for Retain", async (context) => {
   const site = await cluster.open(context);
-  const first = await operate(context);
+  const first = await operate(context, site);
   await site.sync(ada, sres);
   await first.kill();
   await site.delete(site.credentials, ada, sres);
-  await operate(context);
+  await operate(context, site);
   await site.expectReason(ada, 'DependencyNotReady', /astra-credentials does not exist. Create it.*Retain/);
   await site.edit(ada, { deletionPolicy: 'Retain' });
   await site.expectGone(ada);

@@ -1,12 +1,12 @@
 import { describe, expect, type TestContext, test } from 'vitest';
 import { FINALIZER, hasFinalizer } from '../../../src/schema/resource.ts';
 import { faults } from '../../../src/simulation/faults.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { binding, type Ref, secret, token, typeOf } from '../support/manifests.ts';
 import { eventually, type Site } from '../support/site.ts';
 import { ada, adaBinding, adaToken, contentsOf, sres, sresBinding, TEAM } from '../support/team.ts';
 
-const cluster = useCluster({ controllerManager: true });
+const cluster = useSharedCluster();
 
 async function syncedTeam(context: TestContext) {
   const site = await cluster.open(context, { settings: { resyncInterval: '1s' } });

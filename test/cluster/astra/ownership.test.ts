@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { conditionOf } from '../../../src/schema/conditions.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { binding, type Draft, group, token, user } from '../support/manifests.ts';
 import { eventually, type Site } from '../support/site.ts';
 import { ada, adaBinding, adaToken, sres, sresBinding } from '../support/team.ts';
 
-const cluster = useCluster();
+const cluster = useSharedCluster();
 
 /** Long enough for a loaded machine. A handover does not wait for it to end. */
 const settings = { handoverPeriod: '2m' };

@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { binding, type Draft, group, token, user } from '../support/manifests.ts';
 import { openSite, type Site } from '../support/site.ts';
 
-const cluster = useCluster({ operator: false });
+const cluster = useSharedCluster({ operator: false });
 const [ada, lin] = [user('ada'), user('lin', { authProvider: 'local' })];
 let site: Site;
 

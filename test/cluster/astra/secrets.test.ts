@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { secret, token, user } from '../support/manifests.ts';
 import { eventually, type Site } from '../support/site.ts';
 import { ada, adaBinding, adaToken } from '../support/team.ts';
 
-const cluster = useCluster();
+const cluster = useSharedCluster();
 const stored = secret(adaToken.name);
 
 /** With no resync in the test's time, only the watch can tell the operator. */

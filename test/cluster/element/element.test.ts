@@ -7,11 +7,11 @@ import type { ElementSimulator } from '../../../src/systems/element/simulator/si
 import { system } from '../../../src/systems/element/system.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { admin, cluster as connection, fromConfigMap, idp, signedIn } from '../../support/element/resources.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { startOperator } from '../support/operator.ts';
 
 const SAMPLES = 'config/examples/element';
-const cluster = useCluster({ operator: false });
+const cluster = useSharedCluster({ operator: false });
 const kubectl = (line: string, stdin?: string) => cluster.plane.kubectl(line.split(' '), stdin);
 const apply = (document, flags = '') =>
   kubectl(`apply -f -${flags}`, JSON.stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document }));

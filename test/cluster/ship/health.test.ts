@@ -3,17 +3,19 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { GROUP } from '../../../src/schema/definition.ts';
 import { definitionsOf } from '../../../src/reconcile/kind.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
+import { operate } from '../support/confinement.ts';
 import { binding, group, token, user } from '../support/manifests.ts';
+import type { OperatorProcess } from '../support/operator.ts';
 import { SYSTEMS } from './chart.ts';
 import { healthOf, SCRIPTS } from './health.ts';
 
-const cluster = useCluster();
+const cluster = useSharedCluster({ operator: false });
 
 /** Runs `check` while the operator can see and write nothing. */
-async function whileFrozen(check: () => Promise<void>) {
-  cluster.operator.signal('SIGSTOP');
-  await check().finally(() => cluster.operator.signal('SIGCONT'));
+async function whileFrozen(operator: OperatorProcess, check: () => Promise<void>) {
+  operator.signal('SIGSTOP');
+  await check().finally(() => operator.signal('SIGCONT'));
 }
 
 test('Argo CD has a script for every kind', () => {
@@ -23,6 +25,7 @@ test('Argo CD has a script for every kind', () => {
 
 test('Argo CD: Ready is Healthy, waiting is Progressing, and only Stalled is Degraded', async (context) => {
   const site = await cluster.open(context);
+  await operate(context, site);
   const ada = user('ada');
   site.astra.users.add({ email: 'taken@example.com' });
   const cases = [
@@ -45,12 +48,13 @@ test('Argo CD: Ready is Healthy, waiting is Progressing, and only Stalled is Deg
 
 test('a new, an edited or a deleted resource is never taken for ready', async (context) => {
   const site = await cluster.open(context);
+  const operator = await operate(context, site);
   const [edited, deleted, added] = [user('edited'), user('deleted'), user('added')];
   const wait = (name: string, timeout: string) =>
     site.kubectl(['wait', '--for=condition=Ready', `--timeout=${timeout}`, `astrauser/${name}`]);
   await site.sync(edited, deleted);
 
-  await whileFrozen(async () => {
+  await whileFrozen(operator, async () => {
     await site.edit(edited, { lastName: 'New' });
     await site.delete(deleted);
     await site.create(added);
@@ -66,6 +70,7 @@ test('a new, an edited or a deleted resource is never taken for ready', async (c
 // Helm judges readiness with kstatus, as Flux does.
 test('helm --wait returns only when Astra has the change', async (context) => {
   const site = await cluster.open(context);
+  const operator = await operate(context, site);
   const chart = join(cluster.plane.folder, 'people');
   mkdirSync(join(chart, 'templates'), { recursive: true });
   writeFileSync(join(chart, 'Chart.yaml'), 'apiVersion: v2\nname: people\nversion: 1.0.0\n');
@@ -83,7 +88,7 @@ test('helm --wait returns only when Astra has the change', async (context) => {
     ]);
 
   for (const name of ['Byron', 'Lovelace']) {
-    await whileFrozen(() => expect(upgrade(name, '3s')).rejects.toThrow(/InProgress/));
+    await whileFrozen(operator, () => expect(upgrade(name, '3s')).rejects.toThrow(/InProgress/));
     await upgrade(name, '60s');
     expect(site.astra.users.byEmail('ada@example.com').lastName).toBe(name);
   }

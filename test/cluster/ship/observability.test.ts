@@ -4,12 +4,13 @@ import { definitionsOf } from '../../../src/reconcile/kind.ts';
 import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
 import { REASONS } from '../../../src/reconcile/outcome.ts';
 import { ALERTS, namesIn, PANEL_QUERIES } from '../../unit/ship/queries.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
+import { operate } from '../support/confinement.ts';
 import { binding, group, token, user } from '../support/manifests.ts';
 import { OperatorProcess } from '../support/operator.ts';
 import { getJson } from './chart.ts';
 
-const cluster = useCluster();
+const cluster = useSharedCluster({ operator: false });
 
 const oneOf = (values: string[]) => new RegExp(`^(${values.join('|')})$`);
 const BOUNDS = {
@@ -17,7 +18,7 @@ const BOUNDS = {
   reason: oneOf(Object.keys(REASONS)),
   priority: oneOf(PRIORITY_NAMES),
   system: /^astra$/,
-  account: /^(watched|counted)$/,
+  account: /^counted$/,
   type: /^(users|groups|bindings)$/,
   method: /^(GET|POST|PUT|DELETE)$/,
   route: /^[a-zA-Z]+(\/\{id\}(\/(tokens|roleBindings)(\/\{id\})?)?)?$/,
@@ -25,8 +26,8 @@ const BOUNDS = {
   le: /^([\d.]+|\+Inf)$/,
 };
 
-async function scrape() {
-  const { text } = await cluster.operator.probe('/metrics');
+async function scrape(operator: OperatorProcess) {
+  const { text } = await operator.probe('/metrics');
   return [...text.matchAll(/^(\w+)(?:\{(.*)\})? (\S+)$/gm)].map(([, name, labels = '', value]) => ({
     name,
     labels: Object.fromEntries([...labels.matchAll(/(\w+)="([^"]*)"/g)].map((match) => match.slice(1))),
@@ -34,13 +35,15 @@ async function scrape() {
   }));
 }
 
-async function valueOf(metric: string, wanted: Record<string, string>) {
+async function valueOf(operator: OperatorProcess, metric: string, wanted: Record<string, string>) {
   const isWanted = (labels) => Object.entries(wanted).every(([key, value]) => labels[key] === value);
-  return (await scrape()).find(({ name, labels }) => name === `astra_operator_${metric}` && isWanted(labels))?.value;
+  return (await scrape(operator)).find(({ name, labels }) => name === `astra_operator_${metric}` && isWanted(labels))
+    ?.value;
 }
 
 test('the metrics tell what happened, with bounded labels, and hold all that is queried', async (context) => {
   const site = await cluster.open(context, { name: 'counted' });
+  const operator = await operate(context, site);
   const [ada, bob] = [user('ada'), user('bob')];
   const [kept, parked] = [group('kept', { deletionPolicy: 'Retain' }), binding('bob', bob)];
   site.astra.groups.add({ authID: 'CN=by-hand,DC=example,DC=com' });
@@ -63,9 +66,9 @@ test('the metrics tell what happened, with bounded labels, and hold all that is 
   await site.expectGone(kept, parked);
   await site.resyncs(2);
   for (const [metric, labels] of expected)
-    await expect.poll(() => valueOf(metric, labels), { message: metric }).toBe(1);
+    await expect.poll(() => valueOf(operator, metric, labels), { message: metric }).toBe(1);
 
-  const samples = await scrape();
+  const samples = await scrape(operator);
   const ours = samples.filter(({ name }) => name.startsWith('astra_operator_'));
   const labels = ours.flatMap((sample) => Object.entries(sample.labels));
   expect(labels.filter(([label, value]) => !BOUNDS[label]?.test(value))).toEqual([]);
@@ -75,6 +78,7 @@ test('the metrics tell what happened, with bounded labels, and hold all that is 
 
 test('each write to Astra gives one log line and one Event', async (context) => {
   const site = await cluster.open(context, { name: 'watched' });
+  const operator = await operate(context, site);
   const ada = user('ada');
   const [grant, key, sres] = [binding('ada', ada), token('key', ada), group('sres')];
   const [id] = await site.sync(ada, grant, key, sres);
@@ -85,7 +89,7 @@ test('each write to Astra gives one log line and one Event', async (context) => 
     await site.expectGone(resource);
   }
 
-  const lines = () => cluster.operator.log.filter(({ action, resource }) => action && resource.startsWith('watched'));
+  const lines = () => operator.log.filter(({ action, resource }) => action && resource.startsWith('watched'));
   await expect.poll(() => lines().length).toBe(site.astra.writes.length);
   expect(lines()).toContainEqual(
     expect.objectContaining({

@@ -8,7 +8,7 @@ import type { FaultProxy } from '../../control-plane/proxy.ts';
 import { useCluster } from '../support/cluster.ts';
 import { binding, group, secret, token, user } from '../support/manifests.ts';
 import { OperatorProcess } from '../support/operator.ts';
-import { Site } from '../support/site.ts';
+import { eventually, Site } from '../support/site.ts';
 import { ensureNamespaces, getJson, listOf, may, RELEASE, release, SYSTEMS, uninstall } from './chart.ts';
 import { healthOf } from './health.ts';
 
@@ -39,6 +39,11 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
     const metrics = await kubectl(['get', '--raw', '/metrics']);
     const counts = [...metrics.matchAll(/^authorization_attempts_total\{result="(?!allowed).*\} (\d+)$/gm)];
     return counts.reduce((sum, [, count]) => sum + Number(count), 0);
+  }
+
+  async function listAll(types, namespace: string) {
+    const lists = types.map((type) => cluster.plane.cluster.list(type, type.namespaced ? { namespace } : {}));
+    return (await Promise.all(lists)).flatMap(({ items }) => items);
   }
 
   const putCredentials = (name: string, stringData: object) =>
@@ -90,20 +95,20 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
       const [, connection] = connectionManifests(system, systemDemo, { url, settings });
       Object.assign(connection.spec, systemDemo.address(url, { namespace: RELEASE, name }));
       const samples = ['-n', name, '-f', name === 'astra' ? 'config/samples' : `config/examples/${name}`];
-      const kinds = system.kinds.map(({ definition }) => definition.type.plural).join(',');
+      const types = system.kinds.map(({ definition }) => definition.type);
+      const kinds = types.map(({ plural }) => plural).join(',');
 
       await putCredentials(name, systemDemo.credentials);
       await kubectl(['apply', '-f', '-'], listOf([connection]));
       await kubectl(['apply', ...samples]);
       const unhealthy = async () => {
-        const { items } = await getJson(cluster.plane, '-n', name, `${kinds},${system.connection.type.plural}`);
+        const items = await listAll([...types, system.connection.type], name);
+        expect(items.length).toBeGreaterThan(1);
         return (await Promise.all(items.map(healthOf))).filter(({ status }) => status !== 'Healthy');
       };
       await expect.poll(unhealthy, { interval: 500 }).toEqual([]);
       await kubectl(['delete', '-n', name, kinds, '--all', '--wait=false']);
-      await expect
-        .poll(async () => (await getJson(cluster.plane, '-n', name, kinds)).items, { interval: 500 })
-        .toEqual([]);
+      await expect.poll(() => listAll(types, name), { interval: 500 }).toEqual([]);
       await kubectl(['delete', '--timeout=60s', '-f', '-'], listOf([connection]));
       expect(systemDemo.simulator.writes).not.toEqual([]);
       expect(await refusals()).toBe(0);
@@ -127,7 +132,7 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
 
     await putCredentials('site', { token: 'wrong' });
     const events = (namespace: string) => kubectl(['get', 'events', '-n', namespace]);
-    await expect.poll(() => events('default')).toMatch(/Unauthorized +astraaccount\/life/);
+    await eventually(async () => expect(await events('default')).toMatch(/Unauthorized +astraaccount\/life/));
     await putCredentials('site', { token: site.astra.token });
     await site.expectReady(site.account);
 
@@ -136,7 +141,7 @@ describe.for(MODES)('the operator as the chart runs it, for $mode', ({ values })
       await site.expectGone(resource);
     }
     expect(site.astra.users.get(userID)).toBeUndefined();
-    await expect.poll(() => events('life')).toMatch(/Parked/);
+    await eventually(async () => expect(await events('life')).toMatch(/Parked/));
     expect(await refusals()).toBe(0);
   });
 

@@ -6,11 +6,11 @@ import { systemDemo } from '../../../src/systems/storagegrid/demo.ts';
 import { system } from '../../../src/systems/storagegrid/system.ts';
 import { A, allow } from '../../support/storagegrid/policies.ts';
 import { bucketPolicy, groupPolicy, tenant } from '../../support/storagegrid/world.ts';
-import { useCluster } from '../support/cluster.ts';
+import { useSharedCluster } from '../support/cluster.ts';
 import { startOperator } from '../support/operator.ts';
 
 const SAMPLES = 'config/examples/storagegrid';
-const cluster = useCluster({ operator: false });
+const cluster = useSharedCluster({ operator: false });
 const kubectl = (command, stdin?) => cluster.plane.kubectl(command.split(' '), stdin);
 const yamlOf = (document) => stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document });
 const tryOut = (document) => kubectl('apply --dry-run=server -f -', yamlOf(document));

@@ -15,7 +15,7 @@ export interface Draft extends Ref {
 
 export const NAMESPACE = { ...SECRET, kind: 'Namespace', plural: 'namespaces', namespaced: false };
 
-const TYPES = [SECRET, NAMESPACE, ...definitionsOf(system).map(({ type }) => type)];
+export const TYPES = [SECRET, NAMESPACE, ...definitionsOf(system).map(({ type }) => type)];
 
 export function typeOf({ kind }: Pick<Ref, 'kind'>) {
   const type = TYPES.find((known) => known.kind === kind);

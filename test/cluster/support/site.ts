@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { vi } from 'vitest';
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { system } from '../../../src/systems/astra/system.ts';
 import { conditionOf, currentReady } from '../../../src/schema/conditions.ts';
@@ -25,11 +26,24 @@ export interface SiteOptions {
 /** Enough for a loaded machine. Lower it to see a failure sooner. */
 const PATIENCE_MS = Number(process.env.TEST_PATIENCE_MS ?? 90_000);
 
-/** Retries `check` until it stops throwing. Unlike `expect.poll`, it works in concurrent tests and in hooks. */
-export const eventually = <T>(check: () => T | Promise<T>, timeout = PATIENCE_MS) =>
-  vi.waitFor(check, { timeout, interval: 150 });
+/**
+ * Retries `check` until it stops throwing. Unlike `expect.poll`, it works in concurrent tests and in hooks, and it asks
+ * less often the longer it waits, so that waiting tests do not slow a busy machine further.
+ */
+export async function eventually<T>(check: () => T | Promise<T>, timeout = PATIENCE_MS): Promise<T> {
+  const began = performance.now();
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      const waited = performance.now() - began;
+      if (waited > timeout) throw error;
+      await sleep(Math.min(100 + waited / 3, 1000));
+    }
+  }
+}
 
-let sites = 0;
+const newName = () => `site${randomBytes(4).toString('hex')}`;
 
 /** A namespace, a simulated Astra and the AstraAccount that joins them. Many sites can share a control plane. */
 export class Site {
@@ -186,7 +200,7 @@ export class Site {
 
 /** Makes the namespace, the Secret and the AstraAccount. It needs no operator, and waits for none. */
 export async function openSite(plane: ControlPlane, options: SiteOptions = {}) {
-  const { name = `site${++sites}`, accountName = name, astra = new AstraSimulator(), settings, tls } = options;
+  const { name = newName(), accountName = name, astra = new AstraSimulator(), settings, tls } = options;
   const site = new Site(plane, name, astra, await serve(astra, { tls }));
   site.account.name = accountName;
   await site.addNamespace('');

@@ -2,14 +2,12 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { print } from '../../../src/cli/output/print.ts';
+import * as printing from '../../../src/cli/output/print.ts';
 import { addStorageGridCommands } from '../../../src/cli/storagegrid-commands.ts';
 import { UserError } from '../../../src/cli/user-error.ts';
 import { A, allow, B, deny, policyOf } from '../../support/storagegrid/policies.ts';
 import { bucketPolicy, tenant } from '../../support/storagegrid/world.ts';
 import { scratch } from '../cli/scratch.ts';
-
-vi.mock('../../../src/cli/output/print.ts');
 
 const SAMPLES = '-f config/examples/connections/storagegrid.yaml -f config/examples/storagegrid';
 const reads = [allow(A, 's3:GetObject')];
@@ -20,7 +18,7 @@ const manifests = (...documents) =>
 async function check(args, content = '') {
   const folder = scratch({ input: content });
   const lines = [];
-  vi.mocked(print).mockImplementation(async (text) => void lines.push(text));
+  vi.spyOn(printing, 'print').mockImplementation(async (text) => void lines.push(text));
   const program = new Command();
   addStorageGridCommands(program);
   const words = `storagegrid check ${args}`.split(' ').map((word) => word.replace('FILE', join(folder, 'input')));
