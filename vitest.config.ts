@@ -14,9 +14,13 @@ const project = (name: string, settings: object) => ({
   },
 });
 
-const unit = project('unit', { testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } });
+const withoutCluster = (exclude: string[] = []) => [
+  project('unit', { exclude, testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } }),
+  project('model', { exclude, testTimeout: 300_000 }),
+];
 
-const model = (exclude: string[] = []) => project('model', { testTimeout: 300_000, exclude });
+/** What `test:fast` leaves out: stories that are played again for every write, and tests that build the bundle. */
+const SLOW = ['**/lifecycle.test.ts', 'test/unit/cli/commands.test.ts', 'test/unit/ship/bill-of-materials.test.ts'];
 
 const cluster = project('cluster', {
   globalSetup: 'test/cluster/support/global-setup.ts',
@@ -31,8 +35,7 @@ const cluster = project('cluster', {
 
 export default defineConfig(({ mode }) => {
   const sequence = { sequencer: LongestFirst };
-  // A lifecycle test plays its story again for every write and mishap.
-  if (mode === 'fast') return { test: { sequence, projects: [unit, model(['**/lifecycle.test.ts'])] } };
+  if (mode === 'fast') return { test: { sequence, projects: withoutCluster(SLOW) } };
 
   // In CI the project stays in, so that its setup fails.
   const runsCluster = process.env.CI === 'true' || findSource() !== undefined;
@@ -40,7 +43,7 @@ export default defineConfig(({ mode }) => {
     test: {
       sequence,
       globalSetup: runsCluster ? [] : ['test/control-plane/left-out.ts'],
-      projects: [unit, model(), ...(runsCluster ? [cluster] : [])],
+      projects: [...withoutCluster(), ...(runsCluster ? [cluster] : [])],
     },
   };
 });

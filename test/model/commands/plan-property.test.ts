@@ -216,7 +216,8 @@ test('a plan, made with no sight of the cluster, is what the operator then does'
       }
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.MODEL_RUNS ?? 150) });
+  // Fewer runs may not come upon every action that is expected below.
+  await fc.assert(property, { numRuns: Math.max(Number(process.env.MODEL_RUNS ?? 0), 150) });
   expect([...seen]).toEqual(
     expect.arrayContaining(['create user', 'delete user', 'update binding', 'delete token', 'parks', 'deletes']),
   );
