@@ -16,7 +16,7 @@ export async function startLender(starters: Record<string, () => Promise<Loan>>)
   const loans = new Map<string, Promise<Loan>>();
   async function lend(name: string) {
     const loan = loans.get(name) ?? starters[name]?.();
-    if (!loan) throw new Error(`No control plane is called ${name}`);
+    if (loan === undefined) throw new Error(`No control plane is called ${name}`);
     loans.set(name, loan);
     return (await loan).kubeconfig;
   }

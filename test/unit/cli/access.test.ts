@@ -2,16 +2,12 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { addAstraCommands } from '../../../src/cli/astra-commands.ts';
+import * as printing from '../../../src/cli/output/print.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { systemDemo } from '../../../src/systems/astra/demo.ts';
 import { scratch } from './scratch.ts';
 
-const printed = vi.hoisted(() => ({ stdout: '', stderr: '' }));
-vi.mock('../../../src/cli/output/print.ts', () => ({
-  print: async (text) => void (printed.stdout += `${text}\n`),
-  remark: async (text) => void (printed.stderr += `${text}\n`),
-}));
-
+const printed = { stdout: '', stderr: '' };
 const OWNER = 'astra-operator.io/owner';
 let astra;
 let lastQuarter;
@@ -28,6 +24,8 @@ beforeEach(async () => {
 
 async function run(...args: string[]) {
   Object.assign(printed, { stdout: '', stderr: '' });
+  vi.spyOn(printing, 'print').mockImplementation(async (text) => void (printed.stdout += `${text}\n`));
+  vi.spyOn(printing, 'remark').mockImplementation(async (text) => void (printed.stderr += `${text}\n`));
   const program = new Command().exitOverride().configureOutput({ writeErr: () => {} });
   addAstraCommands(program);
   await program.parseAsync(args, { from: 'user' });

@@ -4,13 +4,12 @@ import { addAstraCommands } from '../../../src/cli/astra-commands.ts';
 import { connect as connectAlibaba } from '../../../src/cli/live/alibaba.ts';
 import { withReach } from '../../../src/cli/live/settings.ts';
 import { connect as connectStorageGrid } from '../../../src/cli/live/storagegrid.ts';
-import { print, remark } from '../../../src/cli/output/print.ts';
+import * as printing from '../../../src/cli/output/print.ts';
 import { loadSystemDemo } from '../../../src/cli/systems.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { fillByHand } from '../../support/alibaba/by-hand.ts';
 import { allow, policyOf } from '../../support/storagegrid/policies.ts';
 
-vi.mock('../../../src/cli/output/print.ts');
 afterEach(() => vi.unstubAllEnvs());
 
 /** A simulator on loopback, with the variables that `simulate` prints for it. */
@@ -24,8 +23,8 @@ async function simulate(system, changes = {}) {
 
 async function run(args) {
   const [out, err] = [[], []];
-  vi.mocked(print).mockImplementation(async (text) => void out.push(text));
-  vi.mocked(remark).mockImplementation(async (text) => void err.push(text));
+  vi.spyOn(printing, 'print').mockImplementation(async (text) => void out.push(text));
+  vi.spyOn(printing, 'remark').mockImplementation(async (text) => void err.push(text));
   const program = new Command();
   addAstraCommands(program);
   await program.parseAsync(args.split(' '), { from: 'user' });
