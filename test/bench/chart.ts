@@ -11,10 +11,12 @@ const PANELS = {
   idleCpuSeconds: 'CPU per idle minute (s)',
   peakMiB: 'Peak resident memory (MiB)',
 };
-const COLOURS = ['#0b62d6', '#a5adb8'];
+const COLOURS = ['#0b62d6', '#a5adb8', '#d69a0b'];
 const [ACROSS, PANEL_WIDTH, LABEL_WIDTH, LONGEST_BAR, BAR, GAP, TOP] = [3, 290, 56, 170, 16, 8, 64];
 
-const columns = columnsOf(JSON.parse(readFileSync(process.argv[2], 'utf8')));
+const columns = columnsOf(JSON.parse(readFileSync(process.argv[2], 'utf8'))).filter(({ samples }) =>
+  Object.keys(PANELS).every((measure) => samples(measure).length > 0),
+);
 const contenders = [...new Set(columns.map(({ contender }) => contender))];
 const sizes = [...new Set(columns.map(({ size }) => size))];
 const groupHeight = contenders.length * BAR + GAP;

@@ -12,6 +12,8 @@ import { markFor, OWNER_LABEL } from '../../src/reconcile/owner-label.ts';
 import { serve } from '../../src/simulation/serve.ts';
 
 const size = Number(process.argv[2] ?? 30_000);
+// `npm run bench` sets these, to compare builds.
+const { BENCH_NODE = process.execPath, BENCH_CLI = 'dist/cli.js', BENCH_JSON } = process.env;
 const REPORT_USAGE = `data:text/javascript,import { writeSync } from 'node:fs';
   process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
@@ -42,13 +44,14 @@ function adopt(astra: AstraSimulator, manifests: string): void {
 }
 
 const rows: string[][] = [];
+const figures: Record<string, number[]> = {};
 
 async function measure(title: string, astra: AstraSimulator, args: string[], expectedStatus = 0): Promise<string> {
   Object.assign(astra, { latencyMs: 20, logLimit: 0 });
   const server = await serve(astra);
   const env = { ...process.env, ASTRA_URL: server.url, ASTRA_ACCOUNT_ID: astra.accountID, ASTRA_TOKEN: astra.token };
   const startedAt = performance.now();
-  const child = spawn(process.execPath, ['--import', REPORT_USAGE, 'dist/cli.js', ...args], {
+  const child = spawn(BENCH_NODE, ['--import', REPORT_USAGE, BENCH_CLI, ...args], {
     env,
     stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
   });
@@ -59,6 +62,9 @@ async function measure(title: string, astra: AstraSimulator, args: string[], exp
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(usage);
   const cpu = (userCPUTime + systemCPUTime) / 1e6;
   rows.push([title, `${wall.toFixed(1)} s`, `${cpu.toFixed(1)} s`, `${Math.round(maxRSS / 1024)} MiB`]);
+  figures[`${title} (s)`] = [wall];
+  figures[`${title}: CPU (s)`] = [cpu];
+  figures[`${title}: peak memory (MiB)`] = [maxRSS / 1024];
   return output;
 }
 
@@ -79,4 +85,4 @@ try {
 } finally {
   await rm(folder, { recursive: true });
 }
-console.log(table(['COMMAND', 'WALL', 'CPU', 'PEAK MEMORY'], rows));
+console.log(BENCH_JSON ? JSON.stringify(figures) : table(['COMMAND', 'WALL', 'CPU', 'PEAK MEMORY'], rows));

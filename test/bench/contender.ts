@@ -5,7 +5,7 @@ import { type Daemon, freePorts, runToEnd, startDaemon } from '../control-plane/
 import { pathOf, prepare } from '../control-plane/programs.ts';
 import type { Stage } from './stage.ts';
 
-/** An operator to measure: a build of this one, or a program that is set up by environment variables. */
+/** An operator to measure: a build of this one, or a program that finds the account by itself. */
 export interface Contender {
   name: string;
   command: string[];
@@ -27,11 +27,16 @@ export async function chartSettings() {
 /** A running operator, measured from outside through Linux's /proc. */
 export class Running {
   readonly startedAt = Date.now();
+  logLines = 0;
 
   constructor(
     private readonly daemon: Daemon,
     private readonly address: string,
-  ) {}
+  ) {
+    for (const stream of [daemon.process.stdout, daemon.process.stderr]) {
+      stream.on('data', (chunk) => (this.logLines += String(chunk).split('\n').length - 1));
+    }
+  }
 
   get cpuSeconds() {
     const fields = this.read('stat').split(') ')[1]?.split(' ') ?? [];
@@ -79,9 +84,11 @@ export async function whileRunning<T>(contender: Contender, stage: Stage, work: 
     RESYNC: `${stage.resyncSeconds}s`,
   });
   const failure = daemon.exited.then(() => daemon.until(async () => false)) as Promise<never>;
+  stage.isAccountReconciled = contender.isOurs;
   try {
     return await Promise.race([work(new Running(daemon, address)), failure]);
   } finally {
+    stage.isAccountReconciled = false;
     await daemon.stop();
   }
 }

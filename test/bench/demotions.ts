@@ -1,6 +1,10 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { sleep } from '../../src/remote/retry.ts';
 import type { LoggedRequest } from '../../src/simulation/simulator.ts';
 import type { Stage } from './stage.ts';
+
+/** A wait that a scenario gives up on counts as this long. */
+export const GIVE_UP_MS = 120_000;
 
 const LOWER: Record<string, string> = { admin: 'member', member: 'viewer' };
 
@@ -27,10 +31,12 @@ export interface Pace {
   /** Awaited just before each demotion. */
   cue?: () => Promise<unknown>;
   isOver?: () => boolean;
+  giveUpMs?: number;
 }
 
 /** Demotes the bindings one after another. Gives, for each, the milliseconds from the edit being sent to its arrival. */
-export async function timeDemotions(stage: Stage, names: string[], { cue = () => sleep(20), isOver }: Pace = {}) {
+export async function timeDemotions(stage: Stage, names: string[], pace: Pace = {}) {
+  const { cue = () => sleep(20), isOver, giveUpMs = GIVE_UP_MS } = pace;
   const latencies: number[] = [];
   for (const name of names) {
     const { send, arrival } = await prepareDemotion(stage, name);
@@ -38,7 +44,7 @@ export async function timeDemotions(stage: Stage, names: string[], { cue = () =>
     if (isOver?.()) break;
     const sentAt = Date.now();
     await send();
-    latencies.push((await arrival) - sentAt);
+    latencies.push((await Promise.race([arrival, delay(giveUpMs, sentAt + giveUpMs, { ref: false })])) - sentAt);
   }
   return latencies;
 }

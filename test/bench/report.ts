@@ -19,6 +19,20 @@ interface Row {
 const p99 = (samples: number[]) => percentile(samples, 0.99);
 const most = (samples: number[]) => Math.max(...samples);
 
+const behindViewers = (name: string, what: string): Row[] => [
+  { label: `An admin's demotion after viewer grants ${what}, most (ms)`, measure: `${name}Demotion`, summary: most },
+  { label: '… until every viewer is out (s)', measure: `${name}Seconds` },
+];
+
+const besideTrouble = (name: string, what: string): Row[] => [
+  { label: `A demotion before ${what}, median (ms)`, measure: `${name}Quiet` },
+  { label: `… while ${what}, median (ms)`, measure: `${name}Demotion` },
+  { label: '… most (ms)', measure: `${name}Demotion`, summary: most },
+  { label: '… failed calls per resync interval', measure: `${name}Calls` },
+  { label: '… Event writes per resync interval', measure: `${name}Events` },
+  { label: '… log lines per resync interval', measure: `${name}LogLines` },
+];
+
 const ROWS: Row[] = [
   { label: 'Start until all are Ready (s)', measure: 'coldSeconds' },
   { label: 'CPU until all are Ready (s)', measure: 'coldCpuSeconds' },
@@ -29,6 +43,7 @@ const ROWS: Row[] = [
   { label: 'A demotion reaches Astra, median (ms)', measure: 'demotion' },
   { label: '… 99th percentile (ms)', measure: 'demotion', summary: p99 },
   { label: '… during a cold start, 99th (ms)', measure: 'demotionInColdStart', summary: p99 },
+  { label: '… during a cold start, most (ms)', measure: 'demotionInColdStart', summary: most },
   { label: '… during a resync, 99th (ms)', measure: 'demotionInResync', summary: p99 },
   { label: "… during another account's outage, 99th (ms)", measure: 'demotionInOutage', summary: p99 },
   { label: '… at the rate limit, 99th (ms)', measure: 'demotionWhenThrottled', summary: p99 },
@@ -38,6 +53,21 @@ const ROWS: Row[] = [
   { label: 'Growth with 300 Secrets of 1 MB (MiB)', measure: 'secretsGrowthMiB' },
   { label: 'Kubernetes writes after a restart, most', measure: 'restartKubeWrites', summary: most },
   { label: 'Astra writes after a restart, most', measure: 'restartAstraWrites', summary: most },
+  ...behindViewers('expiry', 'expired'),
+  ...behindViewers('deletion', 'were deleted'),
+  { label: "A demotion during another tenant's churn, most (ms)", measure: 'churnDemotion', summary: most },
+  { label: '… a new user and grant, most (ms)', measure: 'churnGrant', summary: most },
+  ...besideTrouble('hang', 'another account hangs'),
+  ...besideTrouble('rejected', 'users are Rejected'),
+  {
+    label: 'In a recovery window, per idle resync interval: Astra writes',
+    measure: 'recoveryAstraWrites',
+    summary: most,
+  },
+  { label: '… Kubernetes writes', measure: 'recoveryKubeWrites', summary: most },
+  { label: '… list pages', measure: 'recoveryPages', summary: most },
+  { label: '… other calls', measure: 'recoveryOtherCalls', summary: most },
+  { label: '… CPU (s)', measure: 'recoveryCpuSeconds' },
 ];
 
 export const format = (value: number) =>
@@ -58,7 +88,11 @@ export function columnsOf(results: Result[]) {
 
 export function markdownTable(results: Result[]) {
   const columns = columnsOf(results);
-  const rows = ROWS.map(({ label, measure, summary = median }) => [
+  // The commands' measures are their own labels.
+  const others = [...new Set(results.flatMap(({ figures }) => Object.keys(figures)))]
+    .filter((measure) => !ROWS.some((row) => row.measure === measure))
+    .map((measure): Row => ({ label: measure, measure }));
+  const rows = [...ROWS, ...others].map(({ label, measure, summary = median }) => [
     label,
     ...columns.map(({ samples }) => (samples(measure).length > 0 ? format(summary(samples(measure))) : '')),
   ]);

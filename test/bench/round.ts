@@ -5,17 +5,17 @@ import { faults } from '../../src/simulation/faults.ts';
 import { type Contender, type Running, whileRunning } from './contender.ts';
 import { nextRequest, prepareDemotion, timeDemotions } from './demotions.ts';
 import type { Figures } from './report.ts';
-import { type Stage, until } from './stage.ts';
+import { PATIENCE_MS, type Stage, until } from './stage.ts';
 import { NAMESPACE, person, range, workload } from './workload.ts';
 
 const STRESSES = ['outage', 'resync', 'throttled'] as const;
-export const SCENARIOS = ['demotion', 'idle', 'restart', 'secrets', ...STRESSES] as const;
-export type Scenario = (typeof SCENARIOS)[number];
+export const ROUND_PARTS = ['cold', 'demotion', 'idle', 'restart', 'secrets', ...STRESSES] as const;
+type Part = (typeof ROUND_PARTS)[number];
 
 const MOST_SAMPLES = 100;
 const UNRELATED_SECRETS = 300;
 const FAILING_PEOPLE = 250;
-const DEFAULT_REQUESTS_PER_SECOND = 50;
+export const DEFAULT_REQUESTS_PER_SECOND = 50;
 
 /** One operator on one size of work: a cold start, then each scenario on the state that it left. */
 export class Round {
@@ -27,11 +27,12 @@ export class Round {
     private readonly stage: Stage,
     private readonly contender: Contender,
     private readonly size: number,
+    private readonly rate: number,
   ) {
     this.samples = Math.min(MOST_SAMPLES, Math.floor(size / 30));
   }
 
-  async run(scenarios: Scenario[]) {
+  async run(scenarios: Part[]) {
     const { stage, contender } = this;
     const items = workload(this.size);
     // These few are synced ahead, so that the cold start has grants to revoke.
@@ -40,15 +41,23 @@ export class Round {
     const earlyAreReady = await stage.watchReadiness();
     await whileRunning(contender, stage, () => earlyAreReady(early.length).then(() => stage.settledWrites()));
     await stage.create(items);
+    // A cold start that is not asked for only prepares the rest, at full speed.
+    const timesColdStart = scenarios.includes('cold');
+    if (timesColdStart) await stage.setRate(this.rate);
 
     const allAreReady = await stage.watchReadiness();
     const before = { kube: (await stage.kubeWrites()).resources, astra: stage.account.writes };
     await whileRunning(contender, stage, async (operator) => {
-      const demotions = await this.coldStart(operator, allAreReady(this.size));
-      // A demotion is an edit, a status write and a PUT.
-      const kube = (await stage.settledWrites()).resources - before.kube - 2 * demotions;
-      this.figures.kubeWritesEach = [kube / items.length];
-      this.figures.astraWritesEach = [(stage.account.writes - before.astra - demotions) / items.length];
+      if (timesColdStart) {
+        const demotions = await this.coldStart(operator, allAreReady(this.size));
+        // A demotion is an edit, a status write and a PUT.
+        const kube = (await stage.settledWrites()).resources - before.kube - 2 * demotions;
+        this.figures.kubeWritesEach = [kube / items.length];
+        this.figures.astraWritesEach = [(stage.account.writes - before.astra - demotions) / items.length];
+      } else {
+        await allAreReady(this.size);
+        await stage.setRate(this.rate);
+      }
       if (scenarios.includes('demotion')) this.figures.demotion = await timeDemotions(stage, this.nextBindings());
       if (scenarios.includes('idle')) await this.idle(operator);
       this.figures.peakMiB = [operator.peakMiB];
@@ -67,8 +76,9 @@ export class Round {
     });
     await nextRequest(this.stage, ({ method }) => method === 'POST');
     const latencies = await timeDemotions(this.stage, this.nextBindings(), {
-      // Spread over a cold start of about 3 ms a resource.
-      cue: () => sleep((2 * this.size) / this.samples),
+      // Spread over two thirds of a cold start, which takes about 3 ms a resource unless the rate holds it back.
+      cue: () => sleep((((2 / 3) * this.size) / this.samples) * Math.max(3, 1000 / this.rate)),
+      giveUpMs: PATIENCE_MS,
       isOver: () => this.figures.coldSeconds !== undefined,
     });
     await ready;
@@ -123,7 +133,7 @@ export class Round {
     });
   }
 
-  private stress(scenarios: Scenario[]) {
+  private stress(scenarios: Part[]) {
     return whileRunning(this.contender, this.stage, async (operator) => {
       await this.hasCheckedAll(operator, this.stage.account.calls);
       if (scenarios.includes('outage')) await this.outage();
@@ -136,7 +146,9 @@ export class Round {
   private async outage() {
     const other = await this.stage.addAccount('failing');
     other.astra.intercept(faults.status(500), { write: true });
-    await this.stage.create(range(FAILING_PEOPLE, this.size).flatMap((number) => person(number, 'failing')));
+    await this.stage.create(
+      range(FAILING_PEOPLE, this.size).flatMap((number) => person(number, { account: 'failing' })),
+    );
     await until('the second account has failed', () => other.writes > 0);
     this.figures.demotionInOutage = await timeDemotions(this.stage, this.nextBindings());
   }

@@ -3,7 +3,7 @@ import { type Contender, type Running, whileRunning } from './contender.ts';
 import { prepareDemotion } from './demotions.ts';
 import { Stage, until } from './stage.ts';
 import { median } from './statistics.ts';
-import { NAMESPACE, person, range, workload } from './workload.ts';
+import { person, range, workload } from './workload.ts';
 
 const SIZE = 600;
 const RESYNC_SECONDS = 2;
@@ -16,7 +16,7 @@ async function turn(stage: Stage, leaver: number) {
   await stage.create(person(leaver + SIZE / 3));
   const { send, arrival } = await prepareDemotion(stage, person(leaver + 1)[1].name);
   await Promise.all([send(), arrival]);
-  for (const { type, name } of person(leaver)) await stage.plane.cluster.delete(type, { namespace: NAMESPACE, name });
+  for (const item of person(leaver)) await stage.delete([item]);
 }
 
 /** The least heap in use stands for what is live: the rest is garbage that has yet to be collected. */

@@ -4,10 +4,12 @@ import { AstraUser } from '../../src/systems/astra/schemas/user.ts';
 import type { ResourceType } from '../../src/kube/cluster.ts';
 
 export const NAMESPACE = 'identity';
+export const TENANT_NAMESPACE = 'tenant';
 export const TYPES = [AstraUser.type, AstraGroup.type, AstraRoleBinding.type];
 
 export interface Item {
   type: ResourceType;
+  namespace: string;
   name: string;
   spec: Record<string, unknown>;
 }
@@ -15,21 +17,26 @@ export interface Item {
 const numbered = (noun: string, number: number) => `${noun}-${String(number).padStart(6, '0')}`;
 
 /** A user and its binding. */
-export function person(number: number, account = 'default'): [Item, Item] {
+export function person(
+  number: number,
+  { account = 'default', role = 'admin', namespace = NAMESPACE } = {},
+): [Item, Item] {
   const name = numbered('user', number);
   const accountRef = { name: account };
   const profile = { email: `${name}@example.com`, firstName: `First${number}`, lastName: `Last${number}` };
   return [
-    { type: AstraUser.type, name, spec: { ...profile, accountRef } },
-    { type: AstraRoleBinding.type, name, spec: { userRef: { name }, role: 'admin', accountRef } },
+    { type: AstraUser.type, namespace, name, spec: { ...profile, accountRef } },
+    { type: AstraRoleBinding.type, namespace, name, spec: { userRef: { name }, role, accountRef } },
   ];
 }
+
+export const bindingOf = ([, binding]: [Item, Item]) => binding;
 
 function team(number: number): [Item, Item] {
   const name = numbered('group', number);
   return [
-    { type: AstraGroup.type, name, spec: { authID: `CN=${name},OU=Groups,DC=example,DC=com` } },
-    { type: AstraRoleBinding.type, name, spec: { groupRef: { name }, role: 'member' } },
+    { type: AstraGroup.type, namespace: NAMESPACE, name, spec: { authID: `CN=${name},OU=Groups,DC=example,DC=com` } },
+    { type: AstraRoleBinding.type, namespace: NAMESPACE, name, spec: { groupRef: { name }, role: 'member' } },
   ];
 }
 

@@ -41,9 +41,12 @@ func controllerFor[S any](manager ctrl.Manager) *builder.Builder {
 		WithOptions(controller.Options{MaxConcurrentReconciles: workersPerKind})
 }
 
-// waitingBindings wakes the bindings of a user or group that have yet to be created.
-func waitingBindings(kube client.Client) handler.EventHandler {
+// waitingBindings wakes, once a user or group is in Astra, those of its bindings that are not.
+func waitingBindings[S any](kube client.Client) handler.EventHandler {
 	return handler.EnqueueRequestsFromMapFunc(func(ctx context.Context, principal client.Object) (requests []ctrl.Request) {
+		if principal.(*Resource[S]).Status.ID == "" {
+			return nil
+		}
 		var bindings List[BindingSpec]
 		named := client.MatchingFields{byPrincipal: principal.GetName()}
 		if err := kube.List(ctx, &bindings, client.InNamespace(principal.GetNamespace()), named); err != nil {
@@ -84,8 +87,8 @@ func main() {
 	must(controllerFor[UserSpec](manager).Complete(&Reconciler[UserSpec]{kube, accounts, users}))
 	must(controllerFor[GroupSpec](manager).Complete(&Reconciler[GroupSpec]{kube, accounts, groups}))
 	must(controllerFor[BindingSpec](manager).
-		Watches(&Resource[UserSpec]{}, waitingBindings(kube)).
-		Watches(&Resource[GroupSpec]{}, waitingBindings(kube)).
+		Watches(&Resource[UserSpec]{}, waitingBindings[UserSpec](kube)).
+		Watches(&Resource[GroupSpec]{}, waitingBindings[GroupSpec](kube)).
 		Complete(&Reconciler[BindingSpec]{kube, accounts, bindings}))
 	must(manager.Start(ctx))
 }
