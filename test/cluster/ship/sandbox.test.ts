@@ -15,7 +15,7 @@ test('the sandbox removes its folder when its process group gets SIGINT, early a
   const exited = once(sandbox, 'exit');
   await expect.poll(folders).toHaveLength(1);
 
-  const interrupts = setInterval(() => process.kill(-sandbox.pid, 'SIGINT'), 50);
+  const interrupts = setInterval(() => process.kill(-Number(sandbox.pid), 'SIGINT'), 50);
   await exited;
   clearInterval(interrupts);
   expect(folders()).toEqual([]);
