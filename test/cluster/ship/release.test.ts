@@ -123,7 +123,9 @@ test('the kustomize base is the chart, and removing the operator leaves the CRDs
   const chart = JSON.parse(JSON.stringify(await render()).replace(`"--leader-election-namespace=${RELEASE}",`, ''));
   expect(essence(built.filter(({ kind }) => kind !== 'Namespace'))).toEqual(essence(chart));
 
-  expect(await kubectl(['apply', '--server-side', '-k', 'config/base'])).toContain(`deployment.apps/${RELEASE}`);
+  // Helm still manages the CRDs' versions, to which it added the selectable fields.
+  const applied = await kubectl(['apply', '--server-side', '--force-conflicts', '-k', 'config/base']);
+  expect(applied).toContain(`deployment.apps/${RELEASE}`);
   expect(await kubectl(['delete', '-k', 'config/operator'])).not.toMatch(/^(customresourcedefinition|namespace)/m);
   expect(await installedKinds()).toHaveLength(EVERY_TYPE.length);
 });
