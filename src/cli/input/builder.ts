@@ -31,16 +31,16 @@ function setField(mapping: Mapping, key: string, value: unknown): void {
 /** Makes the value of one document from the parser's events, by kubectl's rules. */
 export class Builder {
   readonly doubts: Doubt[] = [];
-  /** An anchor has no entry's value while its own node is still being read. */
+  /** An entry is undefined while its node is still being read. */
   private readonly anchors = new Map<string, { value: unknown; size: number; height: number } | undefined>();
   private readonly path: PropertyKey[] = [];
-  /** The first event opens the document. */
-  private next = 1;
   private deepest = 0;
 
   constructor(
     private readonly text: string,
     private readonly events: Event[],
+    /** The index of the next event to read. */
+    private next: number,
     private readonly budget: Budget,
   ) {}
 
@@ -144,8 +144,9 @@ export class Builder {
   /** kubectl lets a merge replace the fields above it. The YAML standard and kustomize keep them. */
   private merge(mapping: Mapping, merged: Set<string>, event: Event | undefined): void {
     const fields = new Map<string, unknown>();
-    for (const source of [this.nodeAt('<<')].flat()) {
-      if (!isMapping(source)) this.fail(event, '"<<" merges a mapping, or a list of mappings');
+    const isList = this.events[this.next]?.type === EVENT_ID.SEQUENCE;
+    for (const source of [this.nodeAt('<<')].flat(Number(isList))) {
+      if (!isMapping(source)) this.fail(event, '"<<" merges a mapping, or mappings that are listed after it');
       for (const [key, value] of Object.entries(source)) if (!fields.has(key)) fields.set(key, value);
     }
     for (const [key, value] of fields) {

@@ -24,7 +24,7 @@ export function offsetOf(event: Event | undefined): number {
 /** Finds the line of a field in the parser's flat list of events. */
 export class Locator {
   /** For each event that opens a document or collection, the index of the event after its end. */
-  private readonly ends: number[];
+  private readonly ends: Uint32Array;
   private readonly lineStarts = [0];
   /** By collection: the event of each item or key. Kept, so that locating everything in a long one stays linear. */
   private readonly labels = new Map<number, Map<PropertyKey | undefined, number>>();
@@ -33,7 +33,7 @@ export class Locator {
     private readonly text: string,
     private readonly events: Event[],
   ) {
-    this.ends = events.map(() => 0);
+    this.ends = new Uint32Array(events.length);
     const open: number[] = [];
     for (const [index, { type }] of events.entries()) {
       if (type === EVENT_ID.POP) this.ends[open.pop() ?? 0] = index + 1;
@@ -43,7 +43,7 @@ export class Locator {
   }
 
   /** The line of the field, or of the nearest field around it when it is absent. `document` is the index of an event. */
-  lineOf(path: FieldPath, document = 0): number {
+  lineOf(path: FieldPath, document: number): number {
     let node = document + 1;
     let offset = offsetOf(this.events[node]);
     for (const step of path) {

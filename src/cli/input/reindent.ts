@@ -1,15 +1,15 @@
 // kubectl ignores indentation between brackets and between quotes. The YAML standard, and so the parser, does not.
 
-const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'[^'\n]*(?:''[^'\n]*)*'`;
-const PROPERTIES = String.raw`(?:[&!]\S*(?: +|$))*`;
+/** As a key, which YAML limits to 1,024 characters. */
+const QUOTED = String.raw`"(?:[^"\\\n]|\\.){0,1024}"|'(?:[^'\n]|''){0,1024}'`;
+const PROPERTIES = String.raw`(?:[&!]\S*(?: +|$)){0,2}`;
 /** What stands before a line's value: its indentation with any `- `, then a key, then an anchor or a tag. */
 const LEAD = new RegExp(
-  String.raw`( *(?:[-?:](?: +|$))*)(${PROPERTIES}(?:(?:${QUOTED}) *|[^\s"'[{#|>&!](?:(?! #)[^\n])*?):(?:[ \t]+|$))?${PROPERTIES}`,
+  String.raw`(?:---(?: +|$))?( *(?:[-?:](?: +|$))*)(${PROPERTIES}(?:(?:${QUOTED}) *|[^\s"'[{#|>&!](?:(?! #)[^\n]){0,1024}?):(?:[ \t]+|$))?${PROPERTIES}`,
   'my',
 );
 /** One token between brackets: space, a comment, a quoted value, an anchor or a tag, an indicator, or a plain value. */
-const TOKEN =
-  /\s+|#.*|"[^"\\]*(?:\\[^][^"\\]*)*"|'[^']*'|[&!][^\s,[\]{}]*|[,:?[\]{}]|(?:[^\s,:[\]{}]+|:(?!\s)|\s+(?![\s#]))+/y;
+const TOKEN = /\s+|#.*|"[^]*?(?<!\\)(?:\\\\)*"|'[^']*'|[&!][^\s,[\]{}]*|[,:?[\]{}]|[^"'][^]*?(?=[,[\]{}]|:\s|\s#|$)/y;
 /** Bounds the spaces that a text may gain, for each character of its own. */
 const MAX_GROWTH = 4;
 

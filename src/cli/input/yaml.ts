@@ -1,7 +1,7 @@
 import { EVENT_ID, type Event, parseEvents, YAMLException } from 'js-yaml';
 import { plain } from '../output/text.ts';
 import { type Budget, Builder, type Doubt, MAX_DEPTH, TOO_EXPANDED } from './builder.ts';
-import { type FieldPath, fieldMessage, Locator } from './locator.ts';
+import { type FieldPath, fieldMessage, Locator, offsetOf } from './locator.ts';
 import { InputError, type Mistake, refusal } from './mistakes.ts';
 import { reindent } from './reindent.ts';
 
@@ -9,6 +9,8 @@ import { reindent } from './reindent.ts';
 const MAX_ENTRIES = 3_000_000;
 /** How many characters aliases may add to a file. */
 const MAX_ALIAS_GROWTH = 4_000_000;
+/** Characters to parse in one call. The parser is slow to start, and its events take ten times the room of their text. */
+const BATCH_LENGTH = 250_000;
 
 export interface Document {
   /** A field set to null is undefined here, as the API server drops it. */
@@ -22,10 +24,14 @@ export interface ParsedDocument extends Document {
   doubts: Doubt[];
 }
 
-/** The text of one document, and how many lines of its file come before it. */
+/** The text of whole documents, and how many lines of their file come before them. */
 interface Part {
   text: string;
   linesBefore: number;
+}
+
+interface ParsedPart extends Part {
+  events: Event[];
 }
 
 /** The documents of a YAML or JSON text, without the empty ones. Each must have one reading. */
@@ -38,20 +44,15 @@ export function parseDocuments(text: string, file: string): Document[] {
   return documents;
 }
 
-/** Parses one document at a time, so that a long file costs little more memory than the values that are kept. */
+/** Parses a few documents at a time, so that a long file costs little more memory than the values that are kept. */
 export function* eachDocument(text: string, file: string): Generator<ParsedDocument> {
-  const isJson = /^\s*\{/.test(text);
   refuseCrowded(text, file);
   refusePatterns(text, file, /^\s*\{\s*"/.test(text) ? PASTED : [...PASTED, ...MISREAD]);
   const budget = { left: 2 * text.length + MAX_ALIAS_GROWTH };
-  for (const part of split(text, isJson)) {
-    let document: ParsedDocument | undefined;
-    try {
-      document = parsePart(part, file, budget);
-    } catch (error) {
-      throw error instanceof YAMLException ? syntaxError(error, part, file) : error;
-    }
-    if (document) yield document;
+  for (const batch of split({ text: separateJsonValues(text), linesBefore: 0 }, BATCH_LENGTH)) {
+    const parsed = parse(batch);
+    if (!(parsed instanceof YAMLException)) yield* documentsOf(parsed, file, budget);
+    else for (const part of split(batch, 0)) yield* documentsOf(parseLeniently(part, file), file, budget);
   }
 }
 
@@ -61,51 +62,74 @@ export const problemAt = (document: Document, path: FieldPath, message: string):
   message: plain(fieldMessage(path, message)),
 });
 
-/** At each `---` line, as kubectl does, and between JSON objects that follow one another, as `jq` prints them. */
-function* split(text: string, isJson: boolean): Generator<Part> {
-  const boundary = isJson ? /^---.*|^(?=\{)(?<=\}[ \t]*\n+)/gm : /^---.*/gm;
-  let [start, linesBefore] = [0, 0];
-  for (const { index, 0: separator } of text.matchAll(boundary)) {
-    const part = text.slice(start, index);
+/** Makes documents of JSON objects that follow one another, as `jq` prints them, and moves no line. */
+const separateJsonValues = (text: string): string =>
+  /^\s*\{/.test(text) ? text.replace(/(\}[ \t]*\n+)\{/g, '$1--- {') : text;
+
+/** Before each `---` line that leaves a part longer than `length`. */
+function* split({ text, linesBefore }: Part, length: number): Generator<Part> {
+  for (let start = 0; start < text.length; ) {
+    const end = text.indexOf('\n---', start + length) + 1 || text.length;
+    const part = text.slice(start, end);
     yield { text: part, linesBefore };
     for (let at = part.indexOf('\n'); at !== -1; at = part.indexOf('\n', at + 1)) linesBefore++;
-    // Whatever follows the dashes belongs to the next document.
-    start = index + Math.min(separator.length, 3);
+    start = end;
   }
-  yield { text: text.slice(start), linesBefore };
 }
 
-function parsePart({ text: written, linesBefore }: Part, file: string, budget: Budget): ParsedDocument | undefined {
-  const { text, events } = parse(written);
-  const locator = new Locator(text, events);
-  const second = events.findIndex(({ type }, index) => index > 0 && type === EVENT_ID.DOCUMENT);
-  if (second > 0) {
-    const source = `${file}:${linesBefore + locator.lineOf([], second)}`;
-    throw refusal(source, 'follows a "..." line, so kubectl would drop it without a word. Write "---" above it.');
-  }
-  const builder = new Builder(text, events, budget);
-  const value = builder.node();
-  if (value === null) return undefined;
-  return { value, doubts: builder.doubts, placeOf: (path) => `${file}:${linesBefore + locator.lineOf(path)}` };
-}
-
-function parse(text: string): { text: string; events: Event[] } {
+function parse({ text, linesBefore }: Part): ParsedPart | YAMLException {
   try {
-    return { text, events: parseEvents(text, { maxDepth: MAX_DEPTH }) };
+    return { text, linesBefore, events: parseEvents(text, { maxDepth: MAX_DEPTH }) };
   } catch (error) {
-    if (!(error instanceof YAMLException && /deficient indentation|missed comma/.test(error.reason))) throw error;
-    const indented = reindent(text);
-    if (indented === text) throw error;
-    return { text: indented, events: parseEvents(indented, { maxDepth: MAX_DEPTH }) };
+    if (error instanceof YAMLException) return error;
+    throw error;
+  }
+}
+
+function parseLeniently(part: Part, file: string): ParsedPart {
+  let parsed = parse(part);
+  if (parsed instanceof YAMLException && /deficient indentation|missed comma/.test(parsed.reason)) {
+    parsed = parse({ ...part, text: reindent(part.text) });
+  }
+  if (parsed instanceof YAMLException) throw syntaxError(parsed, part, file, part.text);
+  return parsed;
+}
+
+function* documentsOf(part: ParsedPart, file: string, budget: Budget): Generator<ParsedDocument> {
+  const { text, events, linesBefore } = part;
+  const locator = new Locator(text, events);
+  for (const [index, event] of events.entries()) {
+    if (event.type !== EVENT_ID.DOCUMENT) continue;
+    const placeOf = (path: FieldPath) => `${file}:${linesBefore + locator.lineOf(path, index)}`;
+    if (index > 0 && !event.explicitStart) {
+      throw refusal(
+        placeOf([]),
+        'follows a "..." line, so kubectl would drop it without a word. Write "---" above it.',
+      );
+    }
+    const builder = new Builder(text, events, index + 1, budget);
+    let value: unknown;
+    try {
+      value = builder.node();
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      throw syntaxError(error, part, file, text.slice(offsetOf(events[index + 1])).split('\n---')[0] ?? '');
+    }
+    if (value !== null) yield { value, doubts: builder.doubts, placeOf };
   }
 }
 
 /** Quotes none of the file, which may hold a token, but the kind and the name. */
-function syntaxError({ reason, mark }: YAMLException, { text, linesBefore }: Part, file: string): InputError {
+function syntaxError(
+  { reason, mark }: YAMLException,
+  { linesBefore }: Part,
+  file: string,
+  document: string,
+): InputError {
   let message = reason === TOO_EXPANDED ? reason : `is not valid YAML or JSON: ${plain(reason)}`;
   if (reason.includes('maxDepth')) message = `nests deeper than the limit of ${MAX_DEPTH} levels`;
-  const kind = /^kind: *(\w{1,63})$/m.exec(text)?.[1];
-  const resource = /^metadata:(?: *\{ *|(?:\n .*){0,200}?\n {2})name: *["']?([-.a-z\d]{1,253})/m.exec(text)?.[1];
+  const kind = /^kind: *(\w{1,63})$/m.exec(document)?.[1];
+  const resource = /^metadata:(?: *\{ *|(?:\n .*){0,200}?\n {2})name: *["']?([-.a-z\d]{1,253})/m.exec(document)?.[1];
   return new InputError([{ source: `${file}:${linesBefore + (mark?.line ?? 0) + 1}`, message, kind, resource }]);
 }
 

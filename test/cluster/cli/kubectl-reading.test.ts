@@ -46,7 +46,10 @@ const canonical = (value) =>
 test('generated YAML is read as kubectl reads it, or refused for a stated reason', () => {
   const texts = fc
     .sample(yamlText, DOCUMENTS)
-    .map((text, index) => `apiVersion: example.com/v1\nkind: Sample\nmetadata: {name: n${index}}\n${text}`);
+    .map(
+      (text, index) =>
+        `${index % 2 ? '---\n' : ''}apiVersion: example.com/v1\nkind: Sample\nmetadata: {name: n${index}}\n${text}`,
+    );
   const theirs = readByKubectl(texts);
   const results = texts.map((text, index) => ({ text, ours: readByUs(text), theirs: theirs.get(`n${index}`) }));
   const differing = results.filter(({ ours, theirs }) =>

@@ -80,6 +80,13 @@ describe('forms of input', () => {
     expect((await read(person('a', rest)))[0].manifest.spec.places).toEqual([{ cluster: 'a b' }]);
   });
 
+  test('keeps count of the lines of a long file', async () => {
+    const many = Array.from({ length: 4000 }, (_, n) => person(`p${n}`, n === 3000 ? '  places: [\n  ]\n' : '\n\n'));
+    expect((await read(many.join('---\n'))).map(({ source }) => source)).toEqual(
+      many.map((_, n) => `<stdin>:${9 * n + 1}`),
+    );
+  });
+
   test("leaves another tool's merges and numbers to that tool", async () => {
     const other = 'apiVersion: a/v1\nkind: Other\nid: 12345678901234567890\n<<: {id: 1}\n---\n';
     expect(names(await read(other + person('a')))).toEqual(['a']);
@@ -151,6 +158,7 @@ describe('mistakes', () => {
     [`kind: List\nitems:\n- ${JSON.stringify(object('a'))}\n- ${JSON.stringify(object('B'))}`, ':4: metadata.name:'],
     [person('a', '  role: viewer\n  <<: {role: member}'), ':7: spec.role: is ambiguous: kubectl takes the value'],
     [person('a', '  <<: {role: viewer}\n  <<: {role: member}'), 'spec.role: is ambiguous'],
+    [person('a', '  places: &all [{}]\n  <<: *all'), ':8: is not valid YAML or JSON: "<<" merges a mapping'],
     [person('a', '  places: [{cluster:}]'), 'cluster: kubectl takes the colon for a part of this name'],
     [`${person('a')}...\n${person('b')}`, ':8: follows a "..." line'],
     [`${person('a')}--- ${JSON.stringify(object('b'))}`, ':7: has text after "---"'],
