@@ -3,7 +3,6 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseDocument } from 'yaml';
 import { version } from '../package.json';
 import { pathOf } from '../test/control-plane/programs.ts';
 import { CHART } from './generate/files.ts';
@@ -20,9 +19,14 @@ function writeInstallFile(scratch: string, repository: string, folder: string): 
 function writeChart(scratch: string, repository: string, folder: string): void {
   const chart = join(scratch, NAME);
   cpSync(CHART, chart, { recursive: true });
-  const values = parseDocument(readFileSync(join(chart, 'values.yaml'), 'utf8'));
-  values.setIn(['image', 'repository'], repository);
-  writeFileSync(join(chart, 'values.yaml'), String(values));
+  // As text, so that the comments stay.
+  const values = readFileSync(join(chart, 'values.yaml'), 'utf8');
+  const line = /(?<=^image:\n(?: .*\n)*? {2}repository: ).*/m;
+  if (!line.test(values)) throw new Error('values.yaml has no image.repository');
+  writeFileSync(
+    join(chart, 'values.yaml'),
+    values.replace(line, () => JSON.stringify(repository)),
+  );
   execFileSync(pathOf('helm'), ['package', chart, '--destination', folder]);
   // `npm pack` gives its own file the name that Helm chose.
   renameSync(join(folder, `${NAME}-${version}.tgz`), join(folder, `${NAME}-chart-${version}.tgz`));

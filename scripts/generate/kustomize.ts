@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { parseAllDocuments } from 'yaml';
+import { loadAll } from 'js-yaml';
 import { KUBERNETES_VERSION, pathOf } from '../../test/control-plane/programs.ts';
 import { CHART, type Files, yamlFile } from './files.ts';
 
@@ -18,10 +18,9 @@ export function kustomizeBase(): Files {
   const name = 'astra-operator';
   const args = ['template', name, CHART, '--namespace', name, '--kube-version', KUBERNETES_VERSION];
   const rendered = execFileSync(pathOf('helm'), args, { encoding: 'utf8' });
-  const objects = parseAllDocuments(withoutLeaseNamespace(rendered)).map(
-    (document) =>
-      document.toJS({ reviver: (key, value) => (HELMS_OWN.has(String(key)) ? undefined : value) }) as object,
-  );
+  const documents = loadAll(withoutLeaseNamespace(rendered)).filter(Boolean);
+  const withoutHelms = JSON.stringify(documents, (key, value: unknown) => (HELMS_OWN.has(key) ? undefined : value));
+  const objects = JSON.parse(withoutHelms) as object[];
   const isCrd = (object: object) => 'kind' in object && object.kind === 'CustomResourceDefinition';
   return {
     'config/base/crds.yaml': yamlFile(objects.filter(isCrd)),

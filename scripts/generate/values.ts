@@ -1,4 +1,4 @@
-import { isMap, isScalar, type Node, parseDocument, type YAMLMap } from 'yaml';
+import { load } from 'js-yaml';
 import { CHART, type Files } from './files.ts';
 import { code, page, prose, table } from './markdown.ts';
 
@@ -49,20 +49,35 @@ function shapeOf(path: string, fallback: unknown): Schema {
 const mayBeUnset = ({ type, properties, enum: choices, minItems, minLength }: Schema): boolean =>
   ['string', 'array', 'object'].some((it) => it === type) && !(properties ?? choices ?? minItems ?? minLength);
 
+/** By path, the comment above each key. The file is indented by two spaces. */
+function commentsIn(text: string): Map<string, string> {
+  const comments = new Map<string, string>();
+  const path: string[] = [];
+  for (const [, above = '', indentation = '', key = ''] of text.matchAll(/^((?: *#.*\n)*)( *)([\w./-]+):/gm)) {
+    path.splice(indentation.length / 2, Infinity, key);
+    comments.set(path.join('.'), above.replace(/\s*^ *#\s*/gm, ' ').trim());
+  }
+  return comments;
+}
+
+interface Annotations {
+  comments: Map<string, string>;
+  known: Record<string, Schema>;
+}
+
+const isGroup = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length > 0;
+
 /** The schema of a group. Its values are added to `found`. */
-function readGroup(group: YAMLMap, prefix: string, known: Record<string, Schema>, found: Value[]) {
+function readGroup(group: object, prefix: string, { comments, known }: Annotations, found: Value[]) {
   const properties: Record<string, Schema> = {};
-  for (const [index, { key, value }] of group.items.entries()) {
-    if (!isScalar(key)) throw new Error(`values.yaml: a key under "${prefix}" is not plain text`);
-    const [name, path] = [String(key.value), prefix + String(key.value)];
-    // The parser gives the comment of a nested map's first key to the map.
-    const comment = key.commentBefore ?? (index === 0 ? group.commentBefore : undefined);
-    if (comment) {
-      const fallback: unknown = (value as Node).toJSON();
-      const description = comment.trim().replace(/\s*\n\s*/g, ' ');
+  for (const [name, fallback] of Object.entries(group) as [string, unknown][]) {
+    const path = prefix + name;
+    const description = comments.get(path);
+    if (description) {
       properties[name] = { description, ...shapeOf(path, fallback), ...known[path] };
       found.push({ path, description, fallback, schema: properties[name] });
-    } else if (isMap(value) && value.items.length > 0) properties[name] = readGroup(value, `${path}.`, known, found);
+    } else if (isGroup(fallback)) properties[name] = readGroup(fallback, `${path}.`, { comments, known }, found);
     else throw new Error(`values.yaml: describe ${path} in a comment above it`);
   }
   const required = Object.entries(properties).flatMap(([name, schema]) => (mayBeUnset(schema) ? [] : name));
@@ -82,7 +97,8 @@ function rowOf({ path, description, fallback, schema }: Value): string[] {
 /** The chart's schema and its reference page, from the defaults and comments of values.yaml. */
 export function chartValues(valuesYaml: string, systems: string[]): Files {
   const values: Value[] = [];
-  const root = readGroup(parseDocument(valuesYaml).contents as YAMLMap, '', constraints(systems), values);
+  const annotations = { comments: commentsIn(valuesYaml), known: constraints(systems) };
+  const root = readGroup(load(valuesYaml) as object, '', annotations, values);
   const properties = { ...root.properties, ...FROM_PARENT };
   const schema = { $schema: 'http://json-schema.org/draft-07/schema#', ...root, properties };
   return {

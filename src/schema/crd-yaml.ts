@@ -1,6 +1,16 @@
-import { stringify } from 'yaml';
+import { type Document, dump, SCALAR_STYLE, visit } from 'js-yaml';
 import type { Crd } from './crd.ts';
 
-/** Kubernetes reads YAML 1.1, in which a bare `on` or `no` is a boolean. */
-export const crdToYaml = (crd: Crd): string =>
-  stringify(crd, { version: '1.1', aliasDuplicateObjects: false, lineWidth: 0 });
+/** Single quotes spare the escapes in a text that needs quotes and has double ones. */
+function chooseQuotes(documents: Document[]): void {
+  visit(documents, (node) => {
+    const hasOnlyDoubleQuotes = node.kind === 'scalar' && /^[^'\n]*"[^'\n]*$/.test(node.value);
+    if (hasOnlyDoubleQuotes && /: |^[[{"]/.test(node.value)) node.style = SCALAR_STYLE.SINGLE_QUOTED;
+  });
+}
+
+/** For a generated file. It quotes a bare `on` or `no`, which Kubernetes reads as a boolean. */
+export const toYaml = (value: unknown): string =>
+  dump(value, { noRefs: true, lineWidth: -1, skipInvalid: true, quoteStyle: 'double', transform: chooseQuotes });
+
+export const crdToYaml = (crd: Crd): string => toYaml(crd);

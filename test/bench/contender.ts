@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { type Daemon, freePorts, runToEnd, startDaemon } from '../control-plane/processes.ts';
 import { pathOf, prepare } from '../control-plane/programs.ts';
 import type { Stage } from './stage.ts';
@@ -20,7 +20,7 @@ const TICKS_PER_SECOND = 100;
 export async function chartSettings() {
   prepare();
   const deployment = await runToEnd(pathOf('helm'), ['template', CHART, '-s', 'templates/deployment.yaml'], {});
-  const [{ command, env }] = parse(deployment).spec.template.spec.containers;
+  const [{ command, env }] = load(deployment).spec.template.spec.containers;
   return { flags: command.slice(1, -1), env: Object.fromEntries(env.map(({ name, value }) => [name, value])) };
 }
 

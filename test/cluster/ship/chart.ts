@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseAllDocuments } from 'yaml';
+import { loadAll } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { loadSystem, SYSTEM_NAMES } from '../../../src/cli/systems.ts';
 import type { ControlPlane } from '../../control-plane/index.ts';
@@ -19,11 +19,7 @@ export const EVERYTHING = {
   metrics: { serviceMonitor: { enabled: true }, prometheusRule: { enabled: true }, dashboard: { enabled: true } },
 };
 
-export const documentsIn = (text: string) =>
-  parseAllDocuments(text).flatMap((document) => {
-    if (document.errors.length > 0) throw document.errors[0];
-    return document.toJS() ?? [];
-  });
+export const documentsIn = (text: string) => loadAll(text).flatMap((document) => document ?? []);
 
 export const listOf = (items: object[]) => JSON.stringify({ apiVersion: 'v1', kind: 'List', items });
 

@@ -1,8 +1,8 @@
 import { LuaFactory } from 'wasmoon';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { read } from '../../unit/ship/manual.ts';
 
-export const SCRIPTS = parse(read('config/argocd/argocd-cm.yaml')).data;
+export const SCRIPTS = load(read('config/argocd/argocd-cm.yaml')).data;
 
 const factory = new LuaFactory();
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { GROUP } from '../../../src/schema/definition.ts';
 import { definitionsOf } from '../../../src/reconcile/kind.ts';
@@ -163,12 +163,12 @@ test('the ServiceMonitor leads to the pods, and the alerts and the dashboard arr
   expect(spec.template.metadata.labels).toMatchObject(service.spec.selector);
   const [{ name: targetPort }] = spec.template.spec.containers[0].ports;
   expect(service.spec.ports).toMatchObject([{ name: monitor.spec.endpoints[0].port, targetPort }]);
-  expect(rules.spec).toEqual(parse(read(`${CHART}/files/alerts.yaml`)));
+  expect(rules.spec).toEqual(load(read(`${CHART}/files/alerts.yaml`)));
   expect(Object.values(dashboard.data)).toEqual([read(`${CHART}/generated/dashboard.json`)]);
 });
 
 test("the Argo CD Application's path and values render", async () => {
-  const { path, helm } = parse(read('config/argocd/application.yaml')).spec.source;
+  const { path, helm } = load(read('config/argocd/application.yaml')).spec.source;
   expect(await helmOffline(['template', RELEASE, path], helm.valuesObject)).toContain(
     helm.valuesObject.image.repository,
   );

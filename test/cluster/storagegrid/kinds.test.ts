@@ -1,4 +1,4 @@
-import { stringify } from 'yaml';
+import { dump } from 'js-yaml';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
 import { serve } from '../../../src/simulation/serve.ts';
@@ -12,7 +12,7 @@ import { startOperator } from '../support/operator.ts';
 const SAMPLES = 'config/examples/storagegrid';
 const cluster = useSharedCluster({ operator: false });
 const kubectl = (command, stdin?) => cluster.plane.kubectl(command.split(' '), stdin);
-const yamlOf = (document) => stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document });
+const yamlOf = (document) => dump({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document });
 const tryOut = (document) => kubectl('apply --dry-run=server -f -', yamlOf(document));
 const reads = [allow(A, 's3:GetObject')];
 
@@ -57,7 +57,7 @@ it('brings the samples to a grid over TLS, and removes what it may', async () =>
     await operator.kill();
     await served.close();
   });
-  for (const manifest of connectionManifests(system, shown, served)) await kubectl('apply -f -', stringify(manifest));
+  for (const manifest of connectionManifests(system, shown, served)) await kubectl('apply -f -', dump(manifest));
   await kubectl(`apply -f ${SAMPLES}`);
   await kubectl('wait --for=condition=Ready storagegrid --all --timeout=60s');
   expect(sim.bucketPolicy('reports').Statement[0].Condition).toEqual({ IpAddress: { 'aws:SourceIp': '192.0.2.0/24' } });

@@ -1,12 +1,13 @@
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { parseAllDocuments } from 'yaml';
+import { loadAll, YAML11_SCHEMA } from 'js-yaml';
 import { importAccount } from '../../../src/systems/astra/audit/import.ts';
 import { labelsOf } from '../../../src/systems/astra/simulator/objects.ts';
 import { SWITCH_FLIPS } from '../../../src/systems/astra/simulator/switches.ts';
 import { system } from '../../../src/systems/astra/system.ts';
 import { readManifests } from '../../../src/cli/input/manifests.ts';
+import { parseDocuments } from '../../../src/cli/input/yaml.ts';
 import { plain } from '../../../src/cli/output/text.ts';
 import { yamlDocuments } from '../../../src/cli/output/yaml.ts';
 import { definitionsOf } from '../../../src/reconcile/kind.ts';
@@ -228,8 +229,9 @@ test('any text prints safely, and a YAML 1.1 reader gets it back', () => {
     fc.property(fc.oneof(tricky, fc.string({ unit: 'binary' }), fc.string()), (text) => {
       const printed = yamlDocuments([{ [`k${text}`]: text }, { text }]);
       expect(printed.split('\n').map(plain).join('\n')).toBe(printed);
-      const values = parseAllDocuments(printed, { version: '1.1' }).map((document) => document.toJS());
-      expect(values).toEqual([{ [`k${text}`]: text }, { text }]);
+      const written = [{ [`k${text}`]: text }, { text }];
+      expect(parseDocuments(printed, 'import').map(({ value }) => value)).toEqual(written);
+      expect(loadAll(printed, { schema: YAML11_SCHEMA })).toEqual(written);
     }),
     { numRuns: 500 },
   );

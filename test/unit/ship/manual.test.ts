@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { version } from '../../../package.json';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { PAGES, read, withoutCode } from './manual.ts';
@@ -33,7 +33,7 @@ test('a missing file and a missing heading both count as broken', () => {
 });
 
 test("the chart and the image's tag in the manual have the package's version", () => {
-  expect(parse(read(`${CHART}/Chart.yaml`))).toMatchObject({ version, appVersion: version });
+  expect(load(read(`${CHART}/Chart.yaml`))).toMatchObject({ version, appVersion: version });
   const tags = PAGES.flatMap((page) =>
     [...read(page).matchAll(/\/astra-operator:(\d[\d.]*\d)/g)].map(([, tag]) => tag),
   );

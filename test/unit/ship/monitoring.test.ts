@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { metricsOf } from '../../../scripts/generate/metrics.ts';
 import { loadSystem, SYSTEM_NAMES } from '../../../src/cli/systems.ts';
@@ -55,7 +55,7 @@ describe.skipIf(isLeftOut)('promtool', () => {
   test('finds that each alert fires when it should, and not before', () => {
     const path = 'test/unit/ship/alerts.test.yaml';
     expect(promtool(['test', 'rules', path])).toContain('SUCCESS');
-    const fired = parse(read(path)).tests.flatMap((it) => JSON.stringify(it).match(/AstraOperator\w+/g) ?? []);
+    const fired = load(read(path)).tests.flatMap((it) => JSON.stringify(it).match(/AstraOperator\w+/g) ?? []);
     expect(new Set(fired)).toEqual(new Set(ALERTS.map(({ alert }) => alert)));
   });
 

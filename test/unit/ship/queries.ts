@@ -1,8 +1,8 @@
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { read } from './manual.ts';
 
-export const ALERTS = parse(read(`${CHART}/files/alerts.yaml`)).groups.flatMap((group) => group.rules);
+export const ALERTS = load(read(`${CHART}/files/alerts.yaml`)).groups.flatMap((group) => group.rules);
 
 export const PANEL_QUERIES: string[] = JSON.parse(read(`${CHART}/generated/dashboard.json`))
   .panels.flatMap((panel) => panel.targets ?? [])

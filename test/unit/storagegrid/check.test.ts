@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it, vi } from 'vitest';
-import { stringify } from 'yaml';
+import { dump } from 'js-yaml';
 import * as printing from '../../../src/cli/output/print.ts';
 import { addStorageGridCommands } from '../../../src/cli/storagegrid-commands.ts';
 import { UserError } from '../../../src/cli/user-error.ts';
@@ -12,7 +12,7 @@ import { scratch } from '../cli/scratch.ts';
 const SAMPLES = '-f config/examples/connections/storagegrid.yaml -f config/examples/storagegrid';
 const reads = [allow(A, 's3:GetObject')];
 const manifests = (...documents) =>
-  documents.map((it) => stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...it })).join('---\n');
+  documents.map((it) => dump({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...it })).join('---\n');
 
 /** `FILE` in the arguments stands for a file with this content. */
 async function check(args, content = '') {
@@ -58,8 +58,8 @@ it.each([
 
 it.each([
   [bare, Buffer.from(`\uFEFF${JSON.stringify(policyOf(...reads))}`, 'utf16le'), 0, ': ok'],
-  [bare, stringify(policyOf(allow('*', 's3:GetObject'))), 0, 'warning: Statement[0] grants access to everyone'],
-  [bare, `${stringify(policyOf(...reads))}    Condition:\n`, 1, 'at least one operator'],
+  [bare, dump(policyOf(allow('*', 's3:GetObject'))), 0, 'warning: Statement[0] grants access to everyone'],
+  [bare, `${dump(policyOf(...reads))}    Condition:\n`, 1, 'at least one operator'],
   [bare, '', 1, 'must be an object'],
   [bare, JSON.stringify(policyOf(allow(A, 's3:\u009b2J'))), 1, 's3:\\u009b2J'],
   ['-f FILE', manifests(tenant(), bucketPolicy([allow('*', 's3:GetObject')])), 1, 'allowPublic'],

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { resolveConnection } from '../../../../src/cli/input/connection.ts';
 import { KubeError } from '../../../../src/kube/cluster.ts';
@@ -19,7 +19,7 @@ test.each(['asReturned', 'decoded'])('the Secret holds a token that works, and a
   const { astra, valuesOf, first, rig } = await withToken({}, { switches: { bearer } });
   const values = await valuesOf('ci');
   expect(astra.tokens.works(first)).toBe(true);
-  expect({ ...values, 'config.yaml': parse(values['config.yaml']) }).toEqual({
+  expect({ ...values, 'config.yaml': load(values['config.yaml']) }).toEqual({
     token: first,
     url: 'https://astra.invalid',
     accountID: astra.accountID,
