@@ -1,12 +1,12 @@
 import { expect } from 'vitest';
-import { parseAllDocuments } from 'yaml';
 import { adopt } from '../../src/cli/adoption/manifests.ts';
+import { parseDocuments } from '../../src/cli/input/yaml.ts';
 import { yamlDocuments } from '../../src/cli/output/yaml.ts';
 
 /** What `import --namespace identity` prints for these candidates, read back from its YAML. */
 export function imported(found, options = {}) {
   const { manifests, remarks } = adopt(found, { namespace: 'identity', ...options });
-  const documents = parseAllDocuments(yamlDocuments(manifests), { version: '1.1' }).map((it) => it.toJS());
+  const documents = parseDocuments(yamlDocuments(manifests), 'import').map(({ value }) => value);
   return { documents, names: documents.map(({ metadata }) => metadata.name), remarks: remarks.join('\n') };
 }
 
