@@ -12,7 +12,8 @@ import { yamlText } from './yaml-texts.ts';
 
 const DOCUMENTS = Number(process.env.YAML_DOCUMENTS ?? 1000);
 /** What kubectl reads and we refuse on purpose. */
-const DELIBERATE = /is ambiguous|duplicated mapping key|has more digits|key that is read as a number|takes the colon/;
+const DELIBERATE =
+  /is ambiguous|key must be text|duplicated mapping key|has more digits|key that is read as a number|takes the colon/;
 
 /** By name. With a file for each text, kubectl goes on past those that it refuses. */
 function readByKubectl(texts: string[]) {
