@@ -1,4 +1,4 @@
-// `npm run sandbox`: a real API server, a simulated Astra and the built operator, until Ctrl-C.
+// `npm run sandbox [-- --hand-run]`: a real API server, a simulated Astra and the built operator, until Ctrl-C.
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { systemDemo } from '../../src/systems/astra/demo.ts';
@@ -20,6 +20,7 @@ const interrupted = new Promise((resolve) => {
 async function runOperator(plane: ControlPlane) {
   const astra = systemDemo();
   astra.simulator.logLimit = 0;
+  if (process.argv.includes('--hand-run')) await astra.runByHand?.();
   const served = await serve(astra.simulator);
   // The ownerID is the manual's, so that its commands work here as they are written.
   const settings = { ownerID: 'prod', resyncInterval: '10s' };
