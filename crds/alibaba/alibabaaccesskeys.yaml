@@ -84,6 +84,9 @@ spec:
                   default: true
                   description: False disables the key, and ends any overlap.
                   type: boolean
+                expectNetworkRefusal:
+                  description: True if a network policy refuses the key from the operator's address, and that is as it should be.
+                  type: boolean
                 secretName:
                   description: "The Secret to write, in the same namespace. Default: the name of this resource."
                   type: string

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { type Files, yamlFile } from './files.ts';
 
 const PATH = 'config/argocd/argocd-cm.yaml';

@@ -1,5 +1,5 @@
 // The kustomize components that follow from the schemas.
-import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { selectableFieldsOf, specSchemaOf, toCrd } from '../../src/schema/crd.ts';
 import type { Definition } from '../../src/schema/definition.ts';
 import { referencesIn } from '../../src/schema/references.ts';

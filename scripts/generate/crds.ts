@@ -1,5 +1,5 @@
 import { GROUP } from '../../src/schema/definition.ts';
-import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { selectableFieldsOf, toCrd } from '../../src/schema/crd.ts';
 import { crdToYaml } from '../../src/schema/crd-yaml.ts';
 import { CHART, type Files, yamlFile } from './files.ts';

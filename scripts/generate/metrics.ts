@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import type { System } from '../../src/reconcile/kind.ts';
+import type { System } from '../../src/reconcile/index.ts';
 import { gauge, LEADER } from '../../src/manager/metrics.ts';
 import { Operator } from '../../src/manager/operator.ts';
 import { openNetwork } from '../../src/remote/network.ts';

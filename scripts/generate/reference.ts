@@ -1,5 +1,5 @@
 import type { Definition } from '../../src/schema/definition.ts';
-import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { apiVersionOf } from '../../src/kube/cluster.ts';
 import { type OpenApiSchema, toCrd } from '../../src/schema/crd.ts';
 import type { Files } from './files.ts';

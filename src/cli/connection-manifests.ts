@@ -1,4 +1,4 @@
-import type { System } from '../reconcile/kind.ts';
+import type { System } from '../reconcile/index.ts';
 import { apiVersionOf, type Manifest } from '../kube/cluster.ts';
 import type { SystemDemo } from '../simulation/demo.ts';
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { pino } from 'pino';
 import { currentReady } from '../schema/conditions.ts';
-import { definitionsOf, type System } from '../reconcile/kind.ts';
+import { definitionsOf, type System } from '../reconcile/index.ts';
 import { Operator } from '../manager/operator.ts';
 import type { CommonSpec, Resource } from '../schema/resource.ts';
 import { CONFIG_MAP, keyOf, type ResourceType, SECRET } from '../kube/cluster.ts';

@@ -1,7 +1,7 @@
 import { plan } from '../systems/astra/plan/plan.ts';
 import { PlanError } from '../systems/astra/plan/request.ts';
 import { system } from '../systems/astra/system.ts';
-import { definitionsOf } from '../reconcile/kind.ts';
+import { definitionsOf } from '../reconcile/index.ts';
 import { type ConnectionOptions, resolveConnection } from './input/connection.ts';
 import { doubtfulValues } from './input/cross-checks.ts';
 import { checkNames } from './input/envelope.ts';

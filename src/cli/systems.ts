@@ -1,5 +1,5 @@
 import type { Definition } from '../schema/definition.ts';
-import { definitionsOf, type System } from '../reconcile/kind.ts';
+import { definitionsOf, type System } from '../reconcile/index.ts';
 import type { SystemDemo } from '../simulation/demo.ts';
 
 /** A system's code is loaded only when it is asked for. */

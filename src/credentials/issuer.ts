@@ -1,49 +1,51 @@
-import * as z from 'zod';
-import type { Session } from '../reconcile/kind.ts';
-import type { Pass } from '../reconcile/pass.ts';
-import type { CommonSpec } from '../schema/resource.ts';
-import { duration, objectName } from '../schema/fields.ts';
-import type { Ledger } from './ledger.ts';
+import type { Secret } from '../kube/cluster.ts';
+import type { Connection, Input, Io, Kind, Outcome, Plan, RemoteObject, Step } from '../reconcile/index.ts';
+import type { IssuedFacts, IssuedSpec } from './fields.ts';
+import type { CredentialRecord } from './record.ts';
 
-export const secretFields = {
-  secretName: objectName
-    .optional()
-    .describe('The Secret to write, in the same namespace. Default: the name of this resource.'),
-  revision: z.int().min(0).default(1).describe('Change it to rotate now.'),
-};
+export type IssuedInput = Input<IssuedSpec, IssuedFacts>;
 
-export const rotationField = z
-  .strictObject({
-    every: duration.optional().describe('How often to rotate. Unset: only when revision changes.'),
-    overlap: duration
-      .optional()
-      .describe('How long the old credential keeps working. Default: 1h, or every if shorter.'),
-  })
-  .optional()
-  .describe('When to replace the credential.');
-
-export const issuedFacts = {
-  secretName: z.string().optional().describe('The Secret that holds the credential.'),
-  issuedAt: z.iso.datetime().optional().describe('When the present credential was issued.'),
-  rotatesAt: z.iso.datetime().optional().describe('When it will be replaced.'),
-};
-
-export interface IssuedSpec extends CommonSpec {
-  secretName?: string;
-  revision: number;
-  rotation?: { every?: string; overlap?: string };
-}
-
-export type IssuedFacts = z.output<z.ZodObject<typeof issuedFacts>>;
-export type IssuedPass = Pass<IssuedSpec, IssuedFacts, Session>;
-
-/** A credential of the resource's that the remote system still accepts. */
+/** A credential that the remote system still accepts. */
 export interface Credential {
   id: string;
-  /** The spec no longer asks for such a credential, say because it names another user. It is revoked at once. */
-  isUnwanted?: boolean;
-  /** Fields that differ from the spec and that `amend` can put right. */
-  drift?: string[];
+}
+
+/** What a system's reads show of a resource's credentials. */
+export interface Listing<I extends IssuedInput, C extends Credential> {
+  /** The resource's own, those whose value was lost included. Never one that someone else made. */
+  live: C[];
+  /** Ids of the other credentials of the subject that the spec names. They take up slots too. */
+  others?: string[];
+  /** The reads lack something that a recent write may have made. */
+  isIncomplete?: boolean;
+  status?: Partial<I['status']>;
+}
+
+/** What the resource's Secrets hold. */
+export interface Stored {
+  /** Whatever Secret has the name, be it ours or not. */
+  secret?: Secret;
+  /** Our Secret under an earlier `secretName`. */
+  former?: Secret;
+  record?: CredentialRecord;
+}
+
+/** A resource's Secret and its credentials, which the core treats as one remote object. */
+export interface CredentialSet<C extends Credential> extends RemoteObject, Stored {
+  live: C[];
+  others: string[];
+  /** The credential that the Secret holds, if its value is right. */
+  current?: C;
+  /** Why the remote system does not let it sign in, although its value is right. */
+  refusal?: Outcome;
+  /** A credential that waits in the Secret to replace the current one, and why it cannot sign in yet. */
+  next?: { credential: C; refusal?: Outcome };
+  /** Set while issuing backs off. */
+  pause?: Outcome;
+  /** The last credential that this process issued for the resource. */
+  lastIssued?: string;
+  /** Whether the reads show every write so far. */
+  isSettled: boolean;
 }
 
 export interface Issued {
@@ -52,30 +54,51 @@ export interface Issued {
   /** The Secret's keys and their plain values. */
   data: Record<string, string>;
   renewAt?: number;
+  /** It takes a while to become valid, so it has not been seen to work. */
+  isUntried?: boolean;
 }
 
-/** What a system supplies so that its credentials are issued, stored and rotated. */
-export interface Issuer<P extends IssuedPass, C extends Credential = Credential> {
+/** The steps with which the making of a credential ends. */
+export interface Endings<I extends IssuedInput, C extends Credential> {
+  store: (issued: Issued) => Step<Io<I>>;
+  /** Revokes one that must not be handed out. The next would be no better, so issuing pauses. */
+  discard: (credential: C, why: Outcome) => Step<Io<I>> | undefined;
+}
+
+/** `wrong`: the values are not the credential. An outcome: they are, and it cannot sign in for that cause. */
+export type Trial = 'works' | 'wrong' | Outcome;
+
+/** What a system supplies so that its credentials are issued, stored and rotated. Only what is given an `Io` calls out. */
+export interface Issuer<I extends IssuedInput, C extends Credential = Credential>
+  extends Pick<Kind<I, CredentialSet<C>>, 'definition' | 'subjects' | 'refusal'> {
   /** How many credentials may be alive at once. */
   slots: number;
-  /** The resource's own credentials, those whose value was lost included. Never one that someone else made. */
-  live(pass: P, ledger: Ledger | undefined): Promise<C[]>;
-  /** Whether the Secret's values are this credential, and work. */
-  works(pass: P, credential: C, data: Record<string, string>): Promise<boolean>;
+  /** `expected` are ids that the resource has on record, which one list is not enough to deny. */
+  list(io: Io<I>, stored: Stored, expected: string[]): Promise<Listing<I, C>>;
+  /** Tries the Secret's values. */
+  attempt(io: Io<I>, credential: C, data: Record<string, string>): Promise<Trial>;
   /** Keys of the Secret that follow from its values and the connection, and are kept current. */
-  derive?(pass: P, data: Record<string, string>): Record<string, string>;
-  /** Throws `Blocked` when no credential may be issued now. Asked before anything makes room for one. */
-  requireIssuable?(pass: P): void | Promise<void>;
-  /** Throws `StartOver` if the subject is no longer that of `live`: the record names one subject, so they would be lost. */
-  issue(pass: P, live: C[]): Promise<Issued>;
-  /** Resolves as well when it is already gone. */
-  revoke(pass: P, credential: C): Promise<void>;
-  /** Puts its `drift` right, and gives it the mark where it can carry one. */
-  amend?(pass: P, credential: C, mark: string): Promise<void>;
-  /** For a spec that is refused or has to wait: applies only the part of `amend` that takes access away. */
-  narrow?(pass: P, credential: C): Promise<void>;
-  /** Prepares either side for a handover. `ledger` is that of the Secret that goes to the heir, if its value works. */
-  bequeath?(pass: P, heir: P, live: C[], ledger?: Ledger): Promise<void>;
-  /** Whether a connection signs in with it. Such a credential is never revoked. */
-  isInUse?(pass: P, credential: C): boolean;
+  derive?(input: I, data: Record<string, string>): Record<string, string>;
+  /** Whether the spec asks for no such credential, say because it names another user. It is revoked at once. */
+  isUnwanted(input: I, credential: C, record?: CredentialRecord): boolean;
+  /** The connections that sign in with it. Such a credential is never revoked. */
+  usedBy(input: I, credential: C): Connection[];
+  /** Whether a resource with the same Secret asks for these credentials, and so may take them over. */
+  suits?(successor: I, input: I, live: C[]): boolean;
+  /** The step that makes a credential and goes on to one of the endings, or why none may be made. */
+  issue(input: I, set: CredentialSet<C>, endings: Endings<I, C>): Omit<Step<Io<I>>, 'effect'> | Outcome;
+  /** Unset where credentials only expire. The step succeeds as well when the credential is gone. */
+  revoke?(input: I, credential: C): Omit<Step<Io<I>>, 'effect'>;
+  /** The system's own part of a plan that keeps the credentials: its facts, and steps that amend them. */
+  keep(input: I, set: CredentialSet<C>): Plan<I>;
+  /** What must happen before the Secret goes to the successor, and what to store on both resources. */
+  transfer?(input: I, set: CredentialSet<C>, successor: I): Transfer<I>;
+}
+
+export interface Transfer<I extends IssuedInput> extends Pick<Plan<I>, 'inherited'> {
+  /** Credentials that the successor could not find, and that therefore end. */
+  lost?: string[];
+  /** They give the credentials the successor's owner label. */
+  steps?: Step<Io<I>>[];
+  intent?: Partial<I['status']>;
 }

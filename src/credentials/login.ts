@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import type { Link } from '../reconcile/link.ts';
 import { secretKey, secretLocation } from '../schema/fields.ts';
-import { requireValue } from '../reconcile/secrets.ts';
+import { type Connection, requireValue } from '../reconcile/index.ts';
 
 /** Names a Secret with a user name and a password. */
 export const loginSecretRef = z.strictObject({
@@ -11,10 +10,10 @@ export const loginSecretRef = z.strictObject({
 });
 
 export async function readLogin(
-  link: Pick<Link, 'readSecret'>,
+  connection: Pick<Connection, 'readSecret'>,
   { usernameKey, passwordKey, ...location }: z.output<typeof loginSecretRef>,
 ): Promise<{ username: string; password: string }> {
-  const secret = await link.readSecret(location, [usernameKey, passwordKey]);
+  const secret = await connection.readSecret(location, [usernameKey, passwordKey]);
   return {
     username: requireValue(secret, usernameKey).trim(),
     // A password may end in a space, but a line break comes from the file that the Secret was made of.

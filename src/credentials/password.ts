@@ -1,10 +1,9 @@
 import * as z from 'zod';
 import { redact } from '../remote/redact.ts';
 import { RemoteError } from '../remote/remote-error.ts';
-import { Blocked } from '../reconcile/outcome.ts';
-import type { Pass } from '../reconcile/pass.ts';
+import { monotonic } from '../kube/clock.ts';
 import { objectName, secretKey } from '../schema/fields.ts';
-import { requireSecret, requireValue, versionOf } from '../reconcile/secrets.ts';
+import { Blocked, type Io, requireSecret, requireValue, versionOf } from '../reconcile/index.ts';
 
 export const initialPassword = z.strictObject({
   secretRef: z
@@ -19,17 +18,21 @@ export const initialPassword = z.strictObject({
 
 const OFFER_AGAIN_MS = 30 * 60_000;
 
+/** By resource: the version of its Secret that was last refused, and why. */
+const refusals = new WeakMap<object, { version: string; message: string; at: number }>();
+
 /** Reads a password from its Secret and has `set` send it. A refusal is reported without the password. */
 export async function offerPassword(
-  pass: Pass,
+  io: Io,
   { secretRef: { name, key } }: z.output<typeof initialPassword>,
   set: (password: string) => Promise<unknown>,
 ): Promise<void> {
-  const secret = await requireSecret(pass.cluster, { namespace: pass.namespace, name }, [key]);
+  const secret = await requireSecret(io.cluster, { namespace: io.namespace, name }, [key]);
   // The Secret is polled, but the same password is offered again only now and then, in case the policy has changed.
-  const attempt = `${versionOf(secret)} ${key} ${Math.floor(Date.now() / OFFER_AGAIN_MS)}`;
-  const refusal = pass.memory.get(attempt);
-  if (refusal) throw new Blocked('Rejected', refusal, { poll: true });
+  const version = `${versionOf(secret)} ${key}`;
+  const refusal = refusals.get(io.lifetime);
+  if (refusal?.version === version && refusal.at + OFFER_AGAIN_MS > monotonic())
+    throw new Blocked('Rejected', refusal.message, { poll: true });
 
   const password = requireValue(secret, key).replace(/\r?\n$/, '');
   try {
@@ -38,12 +41,11 @@ export async function offerPassword(
     if (!(error instanceof RemoteError)) throw error;
     // A server may quote what it refuses.
     const quotesIt = redact(error.message, [password]) !== error.message;
-    const why = quotesIt ? `${pass.link.context.system.title} refused this password.` : error.message;
+    const why = quotesIt ? `${io.connection.title} refused this password.` : error.message;
     if (error.reason !== 'Rejected')
       throw quotesIt ? new RemoteError(error.reason, why, { status: error.status }) : error;
     const message = `Put a password that meets the account's policy in Secret ${name}. ${why}`;
-    pass.memory.clear();
-    pass.memory.set(attempt, message);
+    refusals.set(io.lifetime, { version, message, at: monotonic() });
     throw new Blocked('Rejected', message, { poll: true });
   }
 }

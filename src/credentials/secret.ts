@@ -1,61 +1,78 @@
-import { keyOf, SECRET, type Secret } from '../kube/cluster.ts';
-import { OWNER_LABEL } from '../reconcile/owner-label.ts';
-import { Blocked } from '../reconcile/outcome.ts';
-import type { Pass } from '../reconcile/pass.ts';
-import { secretTopic } from '../reconcile/secrets.ts';
-import type { IssuedPass } from './issuer.ts';
-import { LEDGER_ANNOTATION, type Ledger } from './ledger.ts';
+import { KubeError, keyOf, SECRET, type Secret, type WriteOptions } from '../kube/cluster.ts';
+import { type Input, type Io, type Outcome, OWNER_LABEL, secretDependency } from '../reconcile/index.ts';
+import { type CredentialRecord, RECORD_ANNOTATION } from './record.ts';
 
-/** Resources of two kinds may share a name, and so a mark. */
+/** Resources of two kinds may share a name, and so an owner label. */
 export const KIND_LABEL = 'astra-operator.io/kind';
 
-export const secretNameOf = ({ spec, metadata }: IssuedPass['resource']): string => spec.secretName ?? metadata.name;
-
-export function readSecret(pass: Pass, name: string): Promise<Secret | undefined> {
-  const location = { namespace: pass.namespace, name };
-  pass.dependsOn(secretTopic(keyOf(location)));
-  return pass.cluster.get<Secret>(SECRET, location);
+export function readSecret(io: Io, name: string): Promise<Secret | undefined> {
+  const location = { namespace: io.namespace, name };
+  io.dependsOn(secretDependency(keyOf(location)));
+  return io.cluster.get<Secret>(SECRET, location);
 }
 
-/** The mark of a Secret that a resource of this kind wrote. */
-export function markOn(pass: Pass, secret: Secret | undefined): string | undefined {
+/** The owner label of a Secret that a resource of this kind wrote. */
+export function ownerOfSecret(input: Input, secret: Secret | undefined): string | undefined {
   const labels = secret?.metadata.labels;
-  return labels?.[KIND_LABEL] === pass.subject.type.kind ? labels[OWNER_LABEL] : undefined;
+  return labels?.[KIND_LABEL] === input.definition.type.kind ? labels[OWNER_LABEL] : undefined;
 }
 
-export function someoneElses(secret: Secret): Blocked {
+export const isOwnSecret = (input: Input, secret: Secret | undefined): boolean =>
+  ownerOfSecret(input, secret) === input.ownerLabel;
+
+export function someoneElses(secret: Secret): Outcome {
   const owner = secret.metadata.labels?.[OWNER_LABEL] ?? 'someone else';
   const message = `Secret ${keyOf(secret.metadata)} belongs to ${owner}. Delete it, or choose another secretName.`;
-  return new Blocked('Conflict', message, { poll: true });
-}
-
-export function requireMutable(secret: Secret | undefined): void {
-  if (!secret?.immutable) return;
-  throw new Blocked('Conflict', `Secret ${keyOf(secret.metadata)} is immutable. Delete it, and it is made again.`);
+  return { reason: 'Conflict', message, poll: true };
 }
 
 export interface Contents {
   name: string;
-  mark: string;
-  ledger?: Ledger;
-  data?: Record<string, string>;
+  /** Default: the resource's own owner label. */
+  owner?: string;
+  record?: CredentialRecord;
+  /** `undefined` removes a key. */
+  data?: Record<string, string | undefined>;
 }
 
 /** There is no owner reference: garbage collection would race with the finalizer and with restores. */
-export function writeSecret(pass: Pass, existing: Secret | undefined, contents: Contents): Promise<Secret> {
-  const location = { namespace: pass.namespace, name: contents.name };
+export function writeSecret(
+  io: Io,
+  existing: Secret | undefined,
+  contents: Contents,
+  options?: WriteOptions,
+): Promise<Secret> {
+  const location = { namespace: io.namespace, name: contents.name };
   const metadata = {
-    labels: { [OWNER_LABEL]: contents.mark, [KIND_LABEL]: pass.subject.type.kind },
-    ...(contents.ledger && { annotations: { [LEDGER_ANNOTATION]: JSON.stringify(contents.ledger) } }),
+    labels: { [OWNER_LABEL]: contents.owner ?? io.ownerLabel, [KIND_LABEL]: io.definition.type.kind },
+    ...(contents.record && { annotations: { [RECORD_ANNOTATION]: JSON.stringify(contents.record) } }),
   };
   const values = Object.entries(contents.data ?? {});
-  const data = Object.fromEntries(values.map(([key, value]) => [key, Buffer.from(value).toString('base64')]));
-  if (!existing) return pass.cluster.create(SECRET, { metadata: { ...location, ...metadata }, data });
+  const data = Object.fromEntries(
+    values.map(([key, value]) => [key, value === undefined ? null : Buffer.from(value).toString('base64')]),
+  );
+  if (!existing) return io.cluster.create(SECRET, { metadata: { ...location, ...metadata }, data }, options);
   const { resourceVersion } = existing.metadata;
-  return pass.cluster.patch(SECRET, location, { metadata: { ...metadata, resourceVersion }, data });
+  return io.cluster.patch(SECRET, location, { metadata: { ...metadata, resourceVersion }, data }, options);
 }
 
-export async function deleteSecret(pass: Pass, secret: Secret | undefined): Promise<void> {
-  if (!secret || markOn(pass, secret) !== pass.mark) return;
-  await pass.cluster.delete(SECRET, secret.metadata, { uid: secret.metadata.uid });
+/** Why Kubernetes would refuse the write, say for a quota or a policy. */
+export async function checkWritable(
+  io: Io,
+  existing: Secret | undefined,
+  contents: Contents,
+): Promise<Outcome | undefined> {
+  try {
+    await writeSecret(io, existing, contents, { dryRun: true });
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof KubeError && [400, 403, 422].includes(error.status))) throw error;
+    const message = `Nothing is issued while its Secret cannot be written. Kubernetes: ${error.message}`;
+    return { reason: 'Unavailable', message, poll: true };
+  }
+}
+
+/** Leaves alone a Secret that is not the resource's own. */
+export async function deleteSecret(io: Io, secret: Secret | undefined): Promise<void> {
+  if (secret && isOwnSecret(io, secret)) await io.cluster.delete(SECRET, secret.metadata, { uid: secret.metadata.uid });
 }

@@ -16,6 +16,7 @@ import {
   type ResourceType,
   type WatchEvent,
   type WatchRequest,
+  type WriteOptions,
 } from './cluster.ts';
 import type { KubeConfig } from './config.ts';
 import { Connections, type KubeRequest } from './connections.ts';
@@ -48,6 +49,7 @@ interface List<T> {
 
 /** The default, `Warn`, makes the API server decode each write strictly, for warnings that nobody reads. */
 const AS_OPERATOR = query({ fieldManager: 'astra-operator', fieldValidation: 'Ignore' });
+const asOperator = (options?: WriteOptions): string => (options?.dryRun ? `${AS_OPERATOR}&dryRun=All` : AS_OPERATOR);
 const ATTEMPTS_WHEN_THROTTLED = 5;
 
 function unlessMissing(error: unknown): undefined {
@@ -115,14 +117,19 @@ export class ApiServer implements Cluster {
     }
   }
 
-  async create<T extends KubeObject>(type: ResourceType, manifest: Manifest): Promise<T> {
-    const path = collectionPath(type, manifest.metadata.namespace ?? '') + AS_OPERATOR;
+  async create<T extends KubeObject>(type: ResourceType, manifest: Manifest, options?: WriteOptions): Promise<T> {
+    const path = collectionPath(type, manifest.metadata.namespace ?? '') + asOperator(options);
     const body = JSON.stringify({ ...manifest, apiVersion: apiVersionOf(type), kind: type.kind });
     return this.call<T>(type, { method: 'POST', path, body });
   }
 
-  async patch<T extends KubeObject>(type: ResourceType, name: ObjectName, patch: Patch): Promise<T> {
-    const path = objectPath(type, name) + AS_OPERATOR;
+  async patch<T extends KubeObject>(
+    type: ResourceType,
+    name: ObjectName,
+    patch: Patch,
+    options?: WriteOptions,
+  ): Promise<T> {
+    const path = objectPath(type, name) + asOperator(options);
     return this.call<T>(type, { method: 'PATCH', path, body: JSON.stringify(patch) });
   }
 

@@ -22,6 +22,7 @@ export interface Metadata extends ObjectName {
   finalizers?: string[];
   labels?: Record<string, string>;
   annotations?: Record<string, string>;
+  managedFields?: { manager?: string; time?: string }[];
 }
 
 export interface KubeObject {
@@ -66,6 +67,11 @@ export interface WatchRequest extends Selection {
 
 export type Preconditions = Partial<Pick<Metadata, 'uid' | 'resourceVersion'>>;
 
+export interface WriteOptions {
+  /** The write goes through authorization and admission, and nothing is stored. */
+  dryRun?: boolean;
+}
+
 /** All that the operator asks of Kubernetes. The API server and the in-memory store pass one contract test. */
 export interface Cluster {
   /** Undefined when there is no such object. */
@@ -78,8 +84,8 @@ export interface Cluster {
     request: WatchRequest,
     onEvent: (event: WatchEvent<T>) => void,
   ): Promise<void>;
-  create<T extends KubeObject>(type: ResourceType, manifest: Manifest): Promise<T>;
-  patch<T extends KubeObject>(type: ResourceType, name: ObjectName, patch: Patch): Promise<T>;
+  create<T extends KubeObject>(type: ResourceType, manifest: Manifest, options?: WriteOptions): Promise<T>;
+  patch<T extends KubeObject>(type: ResourceType, name: ObjectName, patch: Patch, options?: WriteOptions): Promise<T>;
   patchStatus<T extends KubeObject>(type: ResourceType, name: ObjectName, patch: Patch): Promise<T>;
   /** Resolves as well when there is no such object. */
   delete(type: ResourceType, name: ObjectName, preconditions?: Preconditions): Promise<void>;

@@ -1,17 +1,19 @@
 import { Priority } from '../remote/priority.ts';
 import { Cache } from '../kube/cache.ts';
 import { type KubeObject, keyOf, SECRET } from '../kube/cluster.ts';
-import { Connection } from './connection.ts';
-import type { Context, Runtime } from '../reconcile/context.ts';
+import { monotonic } from '../kube/clock.ts';
+import { Resyncer } from './resyncer.ts';
+import type { Context, Runtime } from './context.ts';
 import type { Definition } from '../schema/definition.ts';
-import type { Session, System } from '../reconcile/kind.ts';
+import type { Session } from '../reconcile/connection.ts';
+import type { System } from '../reconcile/system.ts';
 import { OWNER_LABEL } from '../reconcile/owner-label.ts';
 import { type ConnectionSpec, hasFinalizer, type Resource } from '../schema/resource.ts';
 import { type Entry, ResourceSet } from './resource-set.ts';
 import { ResourceStore } from './resource-store.ts';
 import { Scheduler } from './scheduler.ts';
-import { secretTopic } from '../reconcile/secrets.ts';
-import { Topics } from './dependencies.ts';
+import { secretDependency } from '../reconcile/secrets.ts';
+import { Dependencies } from './dependencies.ts';
 
 /** Watches the resources of one system, and tells each connection's scheduler what changed. */
 export class Controller {
@@ -19,7 +21,7 @@ export class Controller {
   readonly sets = new Map<Definition, ResourceSet>();
   readonly caches: Pick<Cache<KubeObject>, 'start' | 'stop' | 'healthy'>[];
   readonly connections: ResourceStore<ConnectionSpec>;
-  /** No resource runs before every cache has synced: a claimant or an owner might be missing. */
+  /** No resource runs before every cache has synced: a rival or an owner might be missing. */
   isSynced = false;
   readonly #context: Context;
 
@@ -33,7 +35,7 @@ export class Controller {
     this.#context = {
       ...runtime,
       system,
-      topics: new Topics((entry) => this.#schedulerOf(entry).wake(entry)),
+      dependencies: new Dependencies((entry) => this.#schedulerOf(entry).wake(entry)),
       setOf: (definition) => this.#setOf(definition),
       sessions: () => this.sessions(),
     };
@@ -59,11 +61,13 @@ export class Controller {
   }
 
   async start(): Promise<void> {
+    const startedAt = monotonic();
     await Promise.all(this.caches.map((cache) => cache.start()));
     this.isSynced = true;
     for (const scheduler of this.schedulers.values()) {
+      scheduler.journal.noteStart(startedAt, { hasResources: scheduler.entries.size > 0 });
       scheduler.wakeAll();
-      scheduler.connection?.publishSoon(0);
+      scheduler.resyncer?.publishSoon(0);
     }
   }
 
@@ -73,7 +77,7 @@ export class Controller {
   }
 
   sessions(): Session[] {
-    return [...this.schedulers.values()].flatMap(({ connection }) => (connection ? [connection.session] : []));
+    return [...this.schedulers.values()].flatMap(({ resyncer }) => (resyncer ? [resyncer.session] : []));
   }
 
   #setOf(definition: Definition): ResourceSet {
@@ -94,18 +98,20 @@ export class Controller {
 
   #dropIfUnused(name: string): void {
     const scheduler = this.schedulers.get(name);
-    if (!scheduler?.connection && scheduler?.entries.size === 0) this.schedulers.delete(name);
+    if (!scheduler?.resyncer && scheduler?.entries.size === 0) this.schedulers.delete(name);
   }
 
   #onConnection(before?: Resource<ConnectionSpec>, after?: Resource<ConnectionSpec>): void {
     const name = (after ?? before)?.metadata.name ?? '';
     const scheduler = this.#scheduler(name);
-    if (after && scheduler.connection) return scheduler.connection.update(after);
-    scheduler.connection?.stop();
-    scheduler.connection?.session.link.closeTransports();
-    scheduler.connection =
+    if (after && scheduler.resyncer) return scheduler.resyncer.update(after);
+    scheduler.resyncer?.stop();
+    scheduler.resyncer?.connection.closeTransports();
+    scheduler.resyncer =
       after &&
-      new Connection(this.#context, this.connections, after, {
+      new Resyncer(this.#context, this.connections, after, {
+        journal: scheduler.journal,
+        locks: scheduler.locks,
         users: () => (this.isSynced ? scheduler.entries : undefined),
         onResync: (isNews) => (isNews ? scheduler.wakeAll() : scheduler.wakeUnwatched()),
       });
@@ -122,27 +128,27 @@ export class Controller {
     if (!this.isSynced) return;
 
     const isNewSpec = before?.metadata.generation !== resource.metadata.generation;
-    if (isNewSpec) Object.assign(entry, { changedAt: Date.now(), failures: 0, handoverUntil: undefined });
+    if (isNewSpec) entry.noteNewSpec();
     if (isNewSpec || (before && wasStripped(before, resource))) scheduler.wake(entry, Priority.edit);
     this.#wakeReaders(entry, before, isNewSpec);
   }
 
   #wakeReaders(entry: Entry, before: Resource | undefined, isNewSpec: boolean): void {
     const { resource, set } = entry;
-    const { topics } = this.#context;
-    topics.notify(entry.key, entry);
+    const { dependencies } = this.#context;
+    dependencies.notify(entry.key, entry);
     if (isNewSpec || entry.isGone || isNewsToRivals(before, resource)) {
-      topics.notify(set.kind.claim(resource), entry);
-      if (before && isNewSpec) topics.notify(set.kind.claim(before), entry);
+      dependencies.notify(set.kind.externalName(resource), entry);
+      if (before && isNewSpec) dependencies.notify(set.kind.externalName(before), entry);
     }
   }
 
   #onSecret(secret?: KubeObject): void {
     if (!secret || !this.isSynced) return;
     const key = keyOf(secret.metadata);
-    this.#context.topics.notify(secretTopic(key));
-    for (const { connection } of this.schedulers.values()) {
-      if (connection?.session.link.secrets.read.has(key)) connection.resyncSoon();
+    this.#context.dependencies.notify(secretDependency(key));
+    for (const { resyncer } of this.schedulers.values()) {
+      if (resyncer?.connection.secrets.read.has(key)) resyncer.resyncSoon();
     }
   }
 }

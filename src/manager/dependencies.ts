@@ -1,27 +1,27 @@
-import { MultiMap } from './multimap.ts';
+import { MultiMap } from '../reconcile/multimap.ts';
 import type { Entry } from './resource-set.ts';
 
 /**
- * Who read what. A topic is any string that names something a pass can read: a resource's key, a claim, a remote id.
- * Two things with one name cost a needless pass and nothing else.
+ * Who read what. A dependency key is any string that names something a reconcile can read: a resource's key, an
+ * external name, a remote id. Two things with one name cost a needless reconcile and nothing else.
  */
-export class Topics {
+export class Dependencies {
   readonly #readers = new MultiMap<Entry>();
 
   constructor(private readonly wake: (entry: Entry) => void) {}
 
-  subscribe(entry: Entry, topic: string): void {
-    if (entry.isGone || entry.topics.includes(topic)) return;
-    entry.topics = entry.topics.concat(topic);
-    this.#readers.add(topic, entry);
+  subscribe(entry: Entry, key: string): void {
+    if (entry.isGone || entry.dependencies.includes(key)) return;
+    entry.dependencies = entry.dependencies.concat(key);
+    this.#readers.add(key, entry);
   }
 
   clear(entry: Entry): void {
-    for (const topic of entry.topics) this.#readers.delete(topic, entry);
-    entry.topics = [];
+    for (const key of entry.dependencies) this.#readers.delete(key, entry);
+    entry.dependencies = [];
   }
 
-  notify(topic: string, except?: Entry): void {
-    for (const entry of this.#readers.get(topic)) if (entry !== except) this.wake(entry);
+  notify(key: string, except?: Entry): void {
+    for (const entry of this.#readers.get(key)) if (entry !== except) this.wake(entry);
   }
 }

@@ -1,8 +1,10 @@
 import type { Registry } from 'prom-client';
+import { monotonic } from '../kube/clock.ts';
+import type { Sample } from '../reconcile/system.ts';
 import { Priority } from '../remote/priority.ts';
 import { currentReady } from '../schema/conditions.ts';
 import type { Controller } from './controller.ts';
-import { gauge, type Sample } from './metrics.ts';
+import { gauge } from './metrics.ts';
 import type { Resource } from '../schema/resource.ts';
 
 /** The gauges that describe the operator's present state. */
@@ -16,7 +18,7 @@ export function registerGauges(registry: Registry, controllers: Controller[]): v
   );
   gauge(
     registry,
-    { name: 'astra_operator_queue_depth', help: 'Resources that wait for a pass.', labelNames: ['priority'] },
+    { name: 'astra_operator_queue_depth', help: 'Resources that wait to be reconciled.', labelNames: ['priority'] },
     across(queueDepths),
   );
   gauge(
@@ -33,7 +35,23 @@ export function registerGauges(registry: Registry, controllers: Controller[]): v
     { name: 'astra_operator_watching', help: '1 on a leader that can read all its resources.', labelNames: [] },
     () => [[{}, Number(controllers.every(({ isSynced, caches }) => isSynced && caches.every((it) => it.healthy)))]],
   );
-  for (const controller of controllers) controller.system.instrument?.(registry, () => controller.sessions());
+  for (const controller of controllers) registerSystemGauges(registry, controller);
+}
+
+function registerSystemGauges(registry: Registry, controller: Controller): void {
+  for (const own of controller.system.gauges ?? []) {
+    const described = {
+      name: `astra_operator_${own.name}`,
+      help: own.help,
+      labelNames: ['account', ...own.labelNames],
+    };
+    gauge(registry, described, () =>
+      controller.sessions().flatMap((session) => {
+        const account = session.connection.resource.metadata.name;
+        return own.samples(session).map(([labels, value]): Sample => [{ account, ...labels }, value]);
+      }),
+    );
+  }
 }
 
 function* resourcesByReason({ connections, sets }: Controller): Iterable<Sample> {
@@ -54,8 +72,8 @@ function* queueDepths({ schedulers }: Controller): Iterable<Sample> {
 }
 
 function* inventoryAges({ schedulers, system }: Controller): Iterable<Sample> {
-  for (const [account, { connection }] of schedulers) {
-    if (connection?.syncedAt === undefined) continue;
-    yield [{ system: system.name, account }, (Date.now() - connection.syncedAt) / 1000];
+  for (const [account, { resyncer }] of schedulers) {
+    if (resyncer?.syncedAt === undefined) continue;
+    yield [{ system: system.name, account }, (monotonic() - resyncer.syncedAt) / 1000];
   }
 }

@@ -40,11 +40,6 @@ export class Locks {
     return this.#holds.has(name);
   }
 
-  /** A pass is known by its urgency, which no other shares. */
-  isHeld(name: string, by: Urgency): boolean {
-    return this.#holds.get(name)?.urgency === by;
-  }
-
   #holdOn(names: string[]): Hold | undefined {
     return names.map((name) => this.#holds.get(name)).find(Boolean);
   }

@@ -1,4 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { monotonic } from '../kube/clock.ts';
+import type { Sample } from '../reconcile/system.ts';
 import type { HttpRequest } from '../remote/message.ts';
 import { Priority } from '../remote/priority.ts';
 
@@ -7,8 +9,6 @@ export const PRIORITY_NAMES = Object.keys(Priority);
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 5, 30, 120];
 
 export const LEADER = { name: 'astra_operator_leader', help: '1 on the replica that does the work.', labelNames: [] };
-
-export type Sample = [labels: Record<string, string>, value: number];
 
 /** A gauge that is worked out at each scrape, so that a label value that is gone does not linger. */
 export function gauge(
@@ -33,9 +33,11 @@ export function gauge(
 /** No label takes its value from a namespaced resource or a remote object, so all are bounded. */
 export class Metrics {
   readonly registry = new Registry();
-  readonly reconciles = this.#counter('reconciles_total', 'Passes, by how they ended.', ['kind', 'reason']);
-  readonly reconcileSeconds = this.#histogram('reconcile_duration_seconds', 'How long a pass takes.', ['kind']);
-  readonly queueWait = this.#histogram('queue_wait_seconds', 'How long a resource waits for its pass.', ['priority']);
+  readonly reconciles = this.#counter('reconciles_total', 'Reconciles, by how they ended.', ['kind', 'reason']);
+  readonly reconcileSeconds = this.#histogram('reconcile_duration_seconds', 'How long a reconcile takes.', ['kind']);
+  readonly queueWait = this.#histogram('queue_wait_seconds', 'How long a resource waits to be reconciled.', [
+    'priority',
+  ]);
   readonly driftRepaired = this.#counter('drift_repaired_total', 'Hand-made changes that were put right.', ['kind']);
   readonly #calls = this.#counter(
     'remote_requests_total',
@@ -45,10 +47,10 @@ export class Metrics {
   readonly #callSeconds = this.#histogram('remote_request_duration_seconds', 'How long a call takes.', ['system']);
 
   startCall(system: string, { method, route = 'other' }: HttpRequest): (status: number | 'none') => void {
-    const startedAt = Date.now();
+    const startedAt = monotonic();
     return (status) => {
       this.#calls.inc({ system, method, route, status });
-      this.#callSeconds.observe({ system }, (Date.now() - startedAt) / 1000);
+      this.#callSeconds.observe({ system }, (monotonic() - startedAt) / 1000);
     };
   }
 

@@ -5,7 +5,7 @@ import type { Cluster } from '../kube/cluster.ts';
 import { EventSink } from '../kube/events.ts';
 import { Controller } from './controller.ts';
 import { registerGauges } from './gauges.ts';
-import type { System } from '../reconcile/kind.ts';
+import type { System } from '../reconcile/system.ts';
 import { Metrics } from './metrics.ts';
 import { Recorder } from './recorder.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -19,7 +19,7 @@ export interface OperatorOptions {
   namespaces?: string[];
   /** False where nobody would read Events. */
   events?: boolean;
-  /** Replaces every `handoverPeriod`, for a run in which no claimant can arrive later. */
+  /** Replaces every `handoverPeriod`, for a run in which no successor can arrive later. */
   handoverMs?: number;
 }
 
@@ -57,7 +57,7 @@ export class Operator {
     await Promise.all(this.#controllers.map((controller) => controller.start()));
   }
 
-  /** Starts no new pass, and resolves when those in flight have ended. */
+  /** Starts no new reconcile, and resolves when those in flight have ended. */
   async stop(): Promise<void> {
     await Promise.all(this.#controllers.map((controller) => controller.stop()));
     await this.#events?.flush(LAST_EVENTS_MS);
@@ -66,7 +66,7 @@ export class Operator {
 
   /** Resyncs every connection now. */
   async resync(): Promise<void> {
-    await Promise.all(this.#schedulers.flatMap(({ connection }) => (connection ? [connection.resync()] : [])));
+    await Promise.all(this.#schedulers.flatMap(({ resyncer }) => (resyncer ? [resyncer.resync()] : [])));
   }
 
   /** Resolves when nothing is queued or running. Retries and other timers may still be pending. */

@@ -1,3 +1,4 @@
+import { monotonic } from '../kube/clock.ts';
 import { mostUrgent, Priority, type Urgency } from '../remote/priority.ts';
 
 export interface QueueOptions<Key> {
@@ -53,7 +54,7 @@ export class WorkQueue<Key> {
     const present = PRIORITIES.find((it) => this.#lanes[it].since.has(key));
     if (present !== undefined && present <= priority) return;
     if (present !== undefined) this.#lanes[present].since.delete(key);
-    this.#lanes[priority].since.set(key, Date.now());
+    this.#lanes[priority].since.set(key, monotonic());
     this.#schedule();
   }
 
@@ -84,7 +85,7 @@ export class WorkQueue<Key> {
     while (this.#running.size < workers) {
       const next = this.#lanes[priority].shift();
       if (!next) return;
-      this.options.onStart?.(priority, Date.now() - next[1]);
+      this.options.onStart?.(priority, monotonic() - next[1]);
       this.#start(next[0], priority);
     }
   }

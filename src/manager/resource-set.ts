@@ -1,37 +1,28 @@
-import type { Priority } from '../remote/priority.ts';
-import { sleep } from '../remote/retry.ts';
+import { monotonic } from '../kube/clock.ts';
 import { type Cluster, keyOf } from '../kube/cluster.ts';
-import type { Kind, RemoteObject } from '../reconcile/kind.ts';
-import { digestOfKey, LONGEST_WHOLE_KEY, markFor, type ParsedMark } from '../reconcile/owner-label.ts';
-import { MultiMap } from './multimap.ts';
+import type { Kind } from '../reconcile/contract.ts';
+import { NEVER } from '../reconcile/journal.ts';
+import { MultiMap } from '../reconcile/multimap.ts';
+import { digestOfKey, LONGEST_WHOLE_KEY, ownerLabelFor, type ParsedOwnerLabel } from '../reconcile/owner-label.ts';
+import type { Memory } from '../reconcile/task.ts';
+import type { Priority } from '../remote/priority.ts';
 import type { CommonSpec, Resource } from '../schema/resource.ts';
 import { ResourceStore } from './resource-store.ts';
 
-/** Time for a new object to show in a list. */
-export const LIST_LAG_MS = 2000;
-
-/** A resource, and what the operator remembers of it between passes. All of it may be lost at any time. */
+/** A resource, and when it is to run. All of it may be lost at any time. */
 export class Entry {
-  /** When its spec was first seen; 0 for one that was there at start-up. */
-  changedAt = 0;
+  readonly memory: Memory = { seenAt: NEVER };
   failures = 0;
-  /** By when a create of its own whose reply was lost will show in a list. */
-  lostCreateAt = 0;
-  /** When this process last created its object. */
-  createdAt = 0;
-  /** An object that a failed pass may have written, so that no copy of it can be trusted. */
-  inDoubt?: RemoteObject;
-  /** What its last pass read, and so what wakes it. */
-  topics: string[] = [];
+  /** What its last reconcile read, and so what wakes it. */
+  dependencies: string[] = [];
   /** The priority that it was waiting at, to go on with when it is woken. */
   waitingAt?: Priority;
   timer?: NodeJS.Timeout;
-  /** Until when it waits out a handover period. */
-  handoverUntil?: number;
-  memory?: Map<string, string>;
+  /** On the wall clock, which may step past it while the timer still runs. */
+  dueAt?: number;
   isGone = false;
   #ownerID = '';
-  #mark = '';
+  #ownerLabel = '';
 
   constructor(
     readonly set: ResourceSet,
@@ -39,24 +30,19 @@ export class Entry {
     public resource: Resource,
   ) {}
 
-  /** Kept, since a pass looks it up many times, and each new string would be hashed again. */
-  markFor(ownerID: string): string {
-    if (ownerID !== this.#ownerID) [this.#ownerID, this.#mark] = [ownerID, markFor(ownerID, this.key)];
-    return this.#mark;
+  /** Kept, since a reconcile looks it up many times, and each new string would be hashed again. */
+  ownerLabelFor(ownerID: string): string {
+    if (ownerID !== this.#ownerID) [this.#ownerID, this.#ownerLabel] = [ownerID, ownerLabelFor(ownerID, this.key)];
+    return this.#ownerLabel;
   }
 
-  /** Each of its passes holds this lock, and so does a handover to it. */
-  get lock(): string {
-    return `resource ${this.resource.metadata.uid}`;
-  }
-
-  noteLostCreate(): void {
-    this.lostCreateAt = Date.now() + LIST_LAG_MS;
-  }
-
-  /** Gives a create whose reply was lost the time to show in a list. */
-  async waitOutLostCreate(): Promise<void> {
-    if (this.lostCreateAt > Date.now()) await sleep(this.lostCreateAt - Date.now());
+  /** A new spec gets a fresh start. */
+  noteNewSpec(): void {
+    this.failures = 0;
+    const { memory } = this;
+    memory.seenAt = monotonic();
+    if (memory.unconfirmed) memory.unconfirmed = undefined;
+    if (memory.doomedSince !== undefined) memory.doomedSince = undefined;
   }
 }
 
@@ -67,11 +53,11 @@ export interface SetOptions {
   onError: (error: unknown) => void;
 }
 
-/** The resources of one namespaced kind, indexed by key, claim and owner mark. */
+/** The resources of one namespaced kind, indexed by key, external name and owner label. */
 export class ResourceSet {
   readonly store: ResourceStore<CommonSpec>;
   readonly entries = new Map<string, Entry>();
-  readonly #byClaim = new MultiMap<Entry>();
+  readonly #byExternalName = new MultiMap<Entry>();
   readonly #byDigest = new Map<string, Entry>();
 
   constructor(
@@ -82,27 +68,28 @@ export class ResourceSet {
     this.store = new ResourceStore(cluster, kind.definition.type, {
       namespaces: options.namespaces,
       onError: options.onError,
-      onChange: (before, after) => this.#apply(before, after),
+      onChange: (before, after) => this.apply(before, after),
     });
   }
 
-  claiming(claim: string): Entry[] {
-    return this.#byClaim.get(claim);
+  named(externalName: string): Entry[] {
+    return this.#byExternalName.get(externalName);
   }
 
-  marked({ key, digest }: ParsedMark): Entry | undefined {
+  labelled({ key, digest }: ParsedOwnerLabel): Entry | undefined {
     return key === undefined ? this.#byDigest.get(digest ?? '') : this.entries.get(key);
   }
 
-  #apply(before: Resource | undefined, after: Resource | undefined): void {
+  /** Takes in one change of the cache. */
+  apply(before: Resource | undefined, after: Resource | undefined): void {
     const resource = after ?? before;
     if (!resource) return;
     const key = keyOf(resource.metadata);
     const entry = this.entries.get(key) ?? this.#add(key, resource);
     entry.resource = resource;
     if (before?.metadata.generation !== after?.metadata.generation) {
-      if (before) this.#byClaim.delete(this.kind.claim(before), entry);
-      if (after) this.#byClaim.add(this.kind.claim(after), entry);
+      if (before) this.#byExternalName.delete(this.kind.externalName(before), entry);
+      if (after) this.#byExternalName.add(this.kind.externalName(after), entry);
     }
     if (!after) this.#remove(entry);
     this.options.onChange(entry, before);

@@ -1,7 +1,7 @@
 import { Cache } from '../kube/cache.ts';
 import { type Cluster, hasKubeStatus, keyOf, type ResourceType } from '../kube/cluster.ts';
 import { patchBetween } from '../kube/merge-patch.ts';
-import { StartOver } from '../reconcile/outcome.ts';
+import type { Store } from '../reconcile/task.ts';
 import { type CommonStatus, FINALIZER, hasFinalizer, type Resource } from '../schema/resource.ts';
 
 export interface StoreOptions<Spec> {
@@ -13,7 +13,7 @@ export interface StoreOptions<Spec> {
 const STATUS_ATTEMPTS = 3;
 
 /** The resources of one kind: read from a cache, and written with guards against a stale one. */
-export class ResourceStore<Spec> {
+export class ResourceStore<Spec> implements Store {
   readonly cache: Cache<Resource<Spec>>;
 
   constructor(
@@ -24,22 +24,28 @@ export class ResourceStore<Spec> {
     this.cache = new Cache<Resource<Spec>>(cluster, type, { ...options, slim });
   }
 
-  async addFinalizer(resource: Resource<Spec>): Promise<void> {
-    if (!hasFinalizer(resource))
-      await this.#setFinalizers(resource, [...(resource.metadata.finalizers ?? []), FINALIZER]);
+  latest({ metadata }: Resource<unknown>): Resource<Spec> | undefined {
+    const latest = this.cache.get(keyOf(metadata));
+    return latest?.metadata.uid === metadata.uid ? latest : undefined;
   }
 
-  async removeFinalizer(resource: Resource<Spec>): Promise<void> {
+  async addFinalizer(resource: Resource<unknown>): Promise<boolean> {
+    return (
+      hasFinalizer(resource) || this.#setFinalizers(resource, [...(resource.metadata.finalizers ?? []), FINALIZER])
+    );
+  }
+
+  async removeFinalizer(resource: Resource<unknown>): Promise<boolean> {
     const others = resource.metadata.finalizers?.filter((name) => name !== FINALIZER) ?? [];
-    if (hasFinalizer(resource)) await this.#setFinalizers(resource, others);
+    return !hasFinalizer(resource) || this.#setFinalizers(resource, others);
   }
 
-  /** Writes only what changed. False when the resource is gone, or was replaced by another of its name. */
-  async writeStatus(resource: Resource<Spec>, status: CommonStatus): Promise<boolean> {
+  /** Writes only what changed. */
+  async writeStatus(resource: Resource<unknown>, change: (status?: CommonStatus) => CommonStatus): Promise<boolean> {
     for (let attempt = 1; ; attempt++) {
-      const latest = this.#latest(resource);
+      const latest = this.latest(resource);
       if (!latest) return false;
-      const changes = patchBetween({ ...latest.status }, { ...status });
+      const changes = patchBetween({ ...latest.status }, { ...change(latest.status) });
       if (Object.keys(changes).length === 0) return true;
       const patch = { metadata: { resourceVersion: latest.metadata.resourceVersion }, status: changes };
       try {
@@ -52,33 +58,27 @@ export class ResourceStore<Spec> {
     }
   }
 
-  /** Starts the pass over unless the API server still has the spec that it was working from. */
-  async confirm(resource: Resource<Spec>): Promise<void> {
-    const fresh = await this.#reread(resource);
-    if (fresh?.metadata.generation !== resource.metadata.generation) throw new StartOver();
+  async confirm(resource: Resource<unknown>): Promise<boolean> {
+    return (await this.#reread(resource))?.metadata.generation === resource.metadata.generation;
   }
 
-  #latest({ metadata }: Resource<Spec>): Resource<Spec> | undefined {
-    const latest = this.cache.get(keyOf(metadata));
-    return latest?.metadata.uid === metadata.uid ? latest : undefined;
-  }
-
-  async #reread({ metadata }: Resource<Spec>): Promise<Resource<Spec> | undefined> {
+  async #reread({ metadata }: Resource<unknown>): Promise<Resource<Spec> | undefined> {
     const fresh = await this.cluster.get<Resource<Spec>>(this.type, metadata);
     if (fresh) this.cache.record(fresh);
     return fresh?.metadata.uid === metadata.uid ? fresh : undefined;
   }
 
-  async #setFinalizers(resource: Resource<Spec>, finalizers: string[]): Promise<void> {
+  async #setFinalizers(resource: Resource<unknown>, finalizers: string[]): Promise<boolean> {
     const patch = { metadata: { resourceVersion: resource.metadata.resourceVersion, finalizers } };
     try {
       const reply = await this.cluster.patch<Resource<Spec>>(this.type, resource.metadata, patch);
       // When the last finalizer goes, the reply may still show the object as it was.
       this.cache.record({ ...reply, metadata: { ...reply.metadata, finalizers } });
+      return true;
     } catch (error) {
       if (!hasKubeStatus(error, 404, 409)) throw error;
       await this.#reread(resource);
-      throw new StartOver();
+      return false;
     }
   }
 }

@@ -1,50 +1,55 @@
+import { monotonic } from '../kube/clock.ts';
+import { Journal } from '../reconcile/journal.ts';
+import { type Result, reconcile } from '../reconcile/reconcile.ts';
 import { Priority, type Urgency } from '../remote/priority.ts';
+import { RemoteError } from '../remote/remote-error.ts';
 import { isReady } from '../schema/conditions.ts';
-import type { Connection } from './connection.ts';
-import type { Context } from '../reconcile/context.ts';
 import { timerDelay } from '../schema/duration.ts';
-import { PRIORITY_NAMES } from './metrics.ts';
-import { Pass } from '../reconcile/pass.ts';
-import { WorkQueue } from './queue.ts';
-import { owesExpiry, Reconciler } from '../reconcile/reconciler.ts';
 import { isTerminating } from '../schema/resource.ts';
+import { countFailures, retryDelayMs } from './backoff.ts';
+import type { Context } from './context.ts';
+import { EntryTask, isEnding, type Lane } from './entry-task.ts';
+import { Locks } from './locks.ts';
+import { PRIORITY_NAMES } from './metrics.ts';
+import { WorkQueue } from './queue.ts';
 import type { Entry } from './resource-set.ts';
+import type { Resyncer } from './resyncer.ts';
+import { View } from './view.ts';
 
 const MOST_WORKERS = 64;
 
 /** Decides when the resources that name one connection run. Each name has its own, so none can slow another. */
-export class Scheduler {
-  /** Unset while no connection resource has the name. */
-  connection?: Connection;
+export class Scheduler implements Lane {
+  resyncer?: Resyncer;
   readonly entries = new Set<Entry>();
   readonly queue: WorkQueue<Entry>;
-  readonly #reconciler: Reconciler;
+  readonly journal: Journal;
+  readonly locks = new Locks(() => this.resyncer?.connection.gate.admitWaiting());
   #stopped = false;
 
   constructor(
-    private readonly context: Context,
+    readonly context: Context,
     private readonly isSynced: () => boolean,
   ) {
-    this.#reconciler = new Reconciler(context, () => this.connection);
+    this.journal = new Journal(context.system.lagMs);
     this.queue = new WorkQueue<Entry>({
       run: (entry, urgency) => this.#run(entry, urgency),
-      // Part of a pass is spent on Kubernetes. More workers only queue there, ahead of a revocation's edit.
-      workers: () =>
-        Math.min(MOST_WORKERS, Math.ceil(1.5 * (this.connection?.resource.spec.maxConcurrentRequests ?? 4))),
+      // Part of a reconcile is spent on Kubernetes. More workers only queue there, ahead of a revocation's edit.
+      workers: () => Math.min(MOST_WORKERS, Math.ceil(1.5 * (this.resyncer?.resource.spec.maxConcurrentRequests ?? 4))),
       onStart: (priority, waitedMs) =>
         context.recorder.metrics.queueWait.observe({ priority: PRIORITY_NAMES[priority] }, waitedMs / 1000),
-      onRaise: () => this.connection?.session.link.gate.admitWaiting(),
+      onRaise: () => this.resyncer?.connection.gate.admitWaiting(),
     });
   }
 
   get isBusy(): boolean {
-    return !this.queue.isIdle || (this.connection?.isBusy ?? false);
+    return !this.queue.isIdle || (this.resyncer?.isBusy ?? false);
   }
 
   wake(entry: Entry, priority: Priority = entry.waitingAt ?? Priority.routine): void {
     if (!this.isSynced() || entry.isGone) return;
     // All are woken when the connection has been tried. Only Retain need not wait for that.
-    if (this.connection?.isConnecting && !isTerminating(entry.resource)) return;
+    if (this.resyncer?.isConnecting && !isTerminating(entry.resource)) return;
     this.queue.add(entry, this.#revokes(entry) ? Priority.revocation : priority);
   }
 
@@ -58,36 +63,38 @@ export class Scheduler {
 
   /** After a resync: what it found changed is awake already, and a failing resource keeps its backoff. */
   wakeUnwatched(): void {
+    const now = Date.now();
     for (const entry of this.entries) {
-      if (entry.failures === 0 && (entry.set.kind.polled || !isReady(entry.resource)))
-        this.wake(entry, Priority.routine);
+      const isUnwatched = entry.failures === 0 && (entry.set.kind.polled || !isReady(entry.resource));
+      if (isUnwatched || (entry.dueAt !== undefined && entry.dueAt <= now)) this.wake(entry, Priority.routine);
     }
   }
 
   forget(entry: Entry): void {
     clearTimeout(entry.timer);
     this.entries.delete(entry);
-    this.context.topics.clear(entry);
-    this.connection?.publishSoon();
+    this.context.dependencies.clear(entry);
+    this.resyncer?.publishSoon();
   }
 
-  /** Resolves when the passes in flight have ended. */
+  /** Resolves when the reconciles in flight have ended. */
   async stop(): Promise<void> {
     this.#stopped = true;
-    this.connection?.stop();
+    this.resyncer?.stop();
     for (const entry of this.entries) clearTimeout(entry.timer);
     await this.queue.stop();
-    this.connection?.session.link.closeTransports();
+    this.resyncer?.connection.closeTransports();
   }
 
   #revokes(entry: Entry): boolean {
     const { resource, set } = entry;
-    if (isTerminating(resource) || owesExpiry(set.kind, resource)) return true;
-    if (!this.connection || !set.kind.revokes || resource.spec.managementPolicy === 'Observe') return false;
+    if (isEnding(set.kind, resource)) return true;
+    if (!this.resyncer || !set.kind.revokes || resource.spec.managementPolicy === 'Observe') return false;
+    const from = { context: this.context, session: this.resyncer.session, urgency: { priority: Priority.routine } };
     try {
-      return set.kind.revokes(new Pass(entry, this.connection.session, { priority: Priority.routine }));
+      return set.kind.revokes(new View(entry, from));
     } catch {
-      // The pass meets the same error, and reports it.
+      // The reconcile meets the same error, and reports it.
       return false;
     }
   }
@@ -96,10 +103,37 @@ export class Scheduler {
     clearTimeout(entry.timer);
     entry.timer = undefined;
     const { generation } = entry.resource.metadata;
-    const next = await this.#reconciler.reconcile(entry, urgency);
+    const [startedAt, wallStart] = [monotonic(), Date.now()];
+    const result = await reconcile(new EntryTask(this, entry, urgency));
+    this.#measure(entry, result, startedAt);
+    if (result.error instanceof RemoteError && result.error.status === 401) this.resyncer?.resyncSoon();
+    if (result.hasWritten) this.resyncer?.publishSoon();
     if (entry.isGone || this.#stopped) return;
-    if (next.isRetry && entry.resource.metadata.generation === generation) this.queue.cancelRerun(entry);
-    if (next.at !== undefined) entry.timer = setTimeout(() => this.wake(entry), timerDelay(next.at - Date.now()));
-    if (next.hasWritten) this.connection?.publishSoon();
+    // A retry keeps its backoff against the wake-ups that the failed reconcile itself caused.
+    if (result.error !== undefined && entry.resource.metadata.generation === generation) this.queue.cancelRerun(entry);
+    const expiresAt = entry.set.kind.expiresAt?.(entry.resource);
+    const due = [result.dueAt, expiresAt].filter((time): time is number => time !== undefined && time > wallStart);
+    entry.dueAt = due.length > 0 ? Math.min(...due) : undefined;
+    this.#setTimer(entry, result, urgency.priority);
+  }
+
+  #setTimer(entry: Entry, result: Result, priority: Priority): void {
+    entry.failures = countFailures(entry.failures, result);
+    const isWaiting = result.error === undefined && !result.outcome?.poll && !isReady(entry.resource);
+    entry.waitingAt = isWaiting && priority === Priority.edit ? priority : undefined;
+    const delays = [
+      retryDelayMs(result, entry.failures, priority),
+      entry.dueAt === undefined ? undefined : entry.dueAt - Date.now(),
+      result.lookAgainAt === undefined || result.error !== undefined ? undefined : result.lookAgainAt - monotonic() + 1,
+    ].filter((delay) => delay !== undefined);
+    if (delays.length > 0) entry.timer = setTimeout(() => this.wake(entry), timerDelay(Math.min(...delays)));
+  }
+
+  #measure({ set }: Entry, { outcome, repairedDrift }: Result, startedAt: number): void {
+    const { metrics } = this.context.recorder;
+    const { kind } = set.store.type;
+    if (outcome) metrics.reconciles.inc({ kind, reason: outcome.reason });
+    metrics.reconcileSeconds.observe({ kind }, (monotonic() - startedAt) / 1000);
+    if (repairedDrift && outcome?.reason === 'Synced') metrics.driftRepaired.inc({ kind });
   }
 }

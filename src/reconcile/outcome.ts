@@ -1,43 +1,13 @@
-import { RemoteError } from '../remote/remote-error.ts';
 import { KubeError } from '../kube/cluster.ts';
+import { RemoteError } from '../remote/remote-error.ts';
+import type { Outcome, Reason } from '../schema/outcome.ts';
 
-/** Every reason of the Ready condition, and what it means for the resource. */
-export const REASONS = {
-  Synced: 'Ready',
-  Observed: 'Ready',
-  Expired: 'Ready',
-  Progressing: 'Reconciling',
-  DependencyNotReady: 'Reconciling',
-  NotFound: 'Reconciling',
-  Unavailable: 'Reconciling',
-  AlreadyExists: 'Stalled',
-  Conflict: 'Stalled',
-  NotPermitted: 'Stalled',
-  Protected: 'Stalled',
-  RemovedWithLastBinding: 'Stalled',
-  Rejected: 'Stalled',
-  Unauthorized: 'Stalled',
-} as const;
-
-export type Reason = keyof typeof REASONS;
-
-/** How a pass ended. */
-export interface Outcome {
-  reason: Reason;
-  message: string;
-}
-
-/** Ends a pass that cannot go on for now. The resource runs again when something it read changes, and at each resync. */
+/** A read or a write failed for a cause that a person can mend, such as a missing Secret. */
 export class Blocked extends Error {
   constructor(
     readonly reason: Reason,
     message: string,
-    readonly options: {
-      /** The wait is brief, and not worth a status write. */
-      quiet?: boolean;
-      /** It waits for something that is not watched, so it is looked at again every few seconds. */
-      poll?: boolean;
-    } = {},
+    readonly options: Pick<Outcome, 'poll'> = {},
   ) {
     super(message);
   }
@@ -46,19 +16,36 @@ export class Blocked extends Error {
 /** For something that is not watched, such as a user's Secret or ConfigMap. */
 export const waitFor = (message: string): Blocked => new Blocked('DependencyNotReady', message, { poll: true });
 
-/** Starts the pass over, because what it had read is out of date. */
-export class StartOver extends Error {
-  constructor() {
-    super('The object keeps changing while the operator works on it. It will try again.');
-  }
+/** A brief wait, which the status does not show. */
+export const notYet = (retryInMs: number, message: string): Outcome => ({
+  reason: 'Progressing',
+  message,
+  quiet: true,
+  retryInMs,
+});
+
+/** An outcome, with the error behind it if the resource is to be retried with a backoff. */
+export interface Verdict {
+  /** Unset when there is nothing to say: the resource is gone, or its status is to stay as it is. */
+  outcome?: Outcome;
+  error?: unknown;
 }
 
 export function outcomeOf(error: unknown): Outcome {
-  if (error instanceof Blocked || error instanceof RemoteError) return { reason: error.reason, message: error.message };
-  if (error instanceof StartOver) return { reason: 'Progressing', message: error.message };
+  if (error instanceof Blocked) return { reason: error.reason, message: error.message, ...error.options };
+  if (error instanceof RemoteError) return { reason: error.reason, message: error.message };
   if (error instanceof KubeError) return { reason: 'Unavailable', message: `Kubernetes: ${error.message}` };
   return { reason: 'Unavailable', message: 'The operator met an error that it does not know. See its log.' };
 }
 
+export const verdictOf = (error: unknown): Verdict => ({
+  outcome: outcomeOf(error),
+  error: error instanceof Blocked ? undefined : error,
+});
+
 export const isExpected = (error: unknown): boolean =>
-  [Blocked, RemoteError, StartOver, KubeError].some((type) => error instanceof type);
+  [Blocked, RemoteError, KubeError].some((type) => error instanceof type);
+
+/** The write was refused because the object is no longer as it was read. */
+export const isConflict = (error: unknown): boolean =>
+  (error instanceof RemoteError || error instanceof KubeError) && (error.status === 409 || error.status === 412);

@@ -1,139 +1,115 @@
 import { keyOf } from '../kube/cluster.ts';
-import type { Kind, RemoteObject } from './kind.ts';
-import type { Owner } from './link.ts';
-import { Blocked, StartOver } from './outcome.ts';
-import type { Pass } from './pass.ts';
-import { isManaging, isTerminating, type Resource } from '../schema/resource.ts';
+import type { Outcome } from '../schema/outcome.ts';
+import { type CommonSpec, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
+import type { Definition } from '../schema/definition.ts';
+import type { Owner } from './connection.ts';
+import type { Kind, RemoteObject } from './contract.ts';
+import type { Input } from './input.ts';
 
-const kindOf = (pass: Pass): Kind => pass.entry.set.kind;
+// Whose an object is, and who may take it. All of it is pure.
 
-export const carriesMarks = (kind: Kind): boolean => kind.relabel !== undefined;
+export const hasExpired = (kind: Pick<Kind, 'expiresAt'>, resource: Resource, now: number): boolean =>
+  (kind.expiresAt?.(resource) ?? Number.POSITIVE_INFINITY) <= now;
 
-export const hasExpired = (kind: Kind, resource: Resource): boolean =>
-  (kind.expiresAt?.(resource) ?? Number.POSITIVE_INFINITY) <= Date.now();
+const recordsOwning = ({ status }: Input, { id }: RemoteObject): boolean => status.owned === true && status.id === id;
 
-const recordsOwning = ({ status }: Pick<Resource, 'status'>, { id }: RemoteObject): boolean =>
-  status?.owned === true && status.id === id;
+const ownerByLabel = (input: Input, object: RemoteObject): Owner =>
+  input.connection.ownerOf(input.definition as Definition<CommonSpec>, object.owner);
 
-/** The other resources that make the same claim. */
-export function rivalsOf(pass: Pass): Resource[] {
-  const kind = kindOf(pass);
-  const { uid } = pass.resource.metadata;
-  return pass.claimants(kind.definition, kind.claim(pass.resource)).filter(({ metadata }) => metadata.uid !== uid);
+/** The owner label decides. Status counts only where the label is missing, or names a resource that is gone. */
+export const holdsByLabel = (input: Input, object: RemoteObject): boolean =>
+  object.owner === input.ownerLabel ||
+  (recordsOwning(input, object) && ['nobody', 'orphan'].includes(ownerByLabel(input, object).is));
+
+/** A labelled object beats one that only status names, which an older backup may have brought back. */
+export function heldByLabel<R extends RemoteObject>(input: Input, objects: R[]): R[] {
+  const labelled = objects.filter(({ owner }) => owner === input.ownerLabel);
+  return oldestFirst(labelled.length > 0 ? labelled : objects.filter((it) => holdsByLabel(input, it)), input.status.id);
 }
 
-function ownerOf(pass: Pass, remote: RemoteObject): Owner {
-  const kind = kindOf(pass);
-  if (carriesMarks(kind)) return pass.link.ownerOf(kind.definition, remote.owner);
-  const claim = kind.claim(pass.resource);
-  const resource = rivalsOf(pass).find((rival) => recordsOwning(rival, remote) || rival.status?.creating === claim);
-  return resource ? { is: 'resource', resource } : { is: 'nobody' };
-}
+const holdsByStatus = (kind: Kind, input: Input, object: RemoteObject): boolean =>
+  recordsOwning(input, object) || input.status.creating === kind.externalName(input.resource);
 
-/** The mark decides. Status counts only where the mark is missing or names a resource that is gone. */
-export function holds(pass: Pass, remote: RemoteObject): boolean {
-  if (remote.owner === pass.mark) return true;
-  const kind = kindOf(pass);
-  if (!carriesMarks(kind)) return recordsOwning(pass, remote) || pass.status.creating === kind.claim(pass.resource);
-  return recordsOwning(pass, remote) && ['nobody', 'orphan'].includes(ownerOf(pass, remote).is);
-}
+/** The resource's own, the oldest first. Any more than one are duplicates. */
+export const heldAmong = <R extends RemoteObject>(kind: Kind, input: Input, objects: R[]): R[] =>
+  kind.ownership === 'label'
+    ? heldByLabel(input, objects)
+    : oldestFirst(
+        objects.filter((it) => holdsByStatus(kind, input, it)),
+        input.status.id,
+      );
 
-/** A marked object beats one that only status names, which an older backup may have brought back. */
-export function heldAmong<T extends RemoteObject>(pass: Pass, objects: T[]): T[] {
-  const marked = objects.filter(({ owner }) => owner === pass.mark);
-  return marked.length > 0 ? marked : objects.filter((object) => holds(pass, object));
-}
+export const oldestFirst = <R extends RemoteObject>(objects: R[], recordedID?: string): R[] =>
+  objects.toSorted(
+    (a, b) => (a.createdAt ?? 0) - (b.createdAt ?? 0) || Number(b.id === recordedID) - Number(a.id === recordedID),
+  );
 
-/** Why the resource's namespace may not have this spec. */
-export function refusalOf(pass: Pass): string | undefined {
-  if (pass.link.tenantOf(pass.namespace)) return kindOf(pass).refusal?.(pass);
-  const connection = `${pass.connection.type.kind} ${pass.spec.accountRef.name}`;
-  return `Namespace ${pass.namespace} is not among the tenants of ${connection}. Ask its administrator to add it.`;
-}
-
-/** The answer rests on other resources, so it holds only until the next `await`. */
-export function requirePermitted(pass: Pass): void {
-  const refusal = refusalOf(pass);
-  if (refusal) throw new Blocked('NotPermitted', refusal);
+function ownerOf(kind: Kind, input: Input, object: RemoteObject): Owner {
+  if (kind.ownership === 'label') return ownerByLabel(input, object);
+  const holder = input.rivals().find((rival) => holdsByStatus(kind, rival, object));
+  return holder ? { is: 'resource', resource: holder.resource } : { is: 'nobody' };
 }
 
 /** Why the resource may not take an object that it does not hold. */
-export function objectionTo(pass: Pass, remote: RemoteObject): Blocked | undefined {
-  const owner = ownerOf(pass, remote);
-  const { title } = pass.link.context.system;
-  if (owner.is === 'resource') return conflictWith(pass, owner.resource, 'holds');
+export function objectionTo(kind: Kind, input: Input, object: RemoteObject): Outcome | undefined {
+  if (object.isSpare) return undefined;
+  const owner = ownerOf(kind, input, object);
+  const { spec, status, resource, connection } = input;
+  if (owner.is === 'resource') return conflictWith(input, owner.resource, 'holds');
   // Taking back what another cluster just took would make the two trade it for ever.
-  const wasTaken = recordsOwning(pass, remote) && pass.status.observedGeneration === pass.resource.metadata.generation;
-  if (owner.is === 'foreign' && (pass.spec.adoptionPolicy !== 'Always' || wasTaken)) {
+  const wasTaken = recordsOwning(input, object) && status.observedGeneration === resource.metadata.generation;
+  if (owner.is === 'foreign' && (spec.adoptionPolicy !== 'Always' || wasTaken)) {
     const remedy = wasTaken ? 'Edit this resource to claim it again' : 'Set adoptionPolicy: Always to take it';
-    return new Blocked('Conflict', `In ${title}, this object is owned by ${owner.mark}. ${remedy}.`);
+    return {
+      reason: 'Conflict',
+      message: `In ${connection.title}, this object is owned by ${owner.label}. ${remedy}.`,
+    };
   }
-  if (pass.spec.adoptionPolicy === 'Never') {
+  if (spec.adoptionPolicy === 'Never') {
     const remedy = 'Set adoptionPolicy: IfUnowned to take it over, or managementPolicy: Observe to refer to it';
-    return new Blocked('AlreadyExists', `${title} already has this object, and no resource owns it. ${remedy}.`);
+    const message = `${connection.title} already has this object, and no resource owns it. ${remedy}.`;
+    return { reason: 'AlreadyExists', message };
   }
-  return kindOf(pass).adoptionRefusal?.(pass, remote);
+  return kind.adoptionRefusal?.(input, object);
 }
 
-function conflictWith(pass: Pass, rival: Resource, verb: string): Blocked {
+function conflictWith(input: Input, rival: Resource, verb: string): Outcome {
   const key = keyOf(rival.metadata);
-  pass.dependsOn(key);
-  const name = `${pass.subject.type.kind} ${key}`;
-  return isTerminating(rival)
-    ? new Blocked(
-        'Conflict',
-        `${name} ${verb} this object and is being deleted. This resource goes on when it is gone.`,
-      )
-    : new Blocked('Conflict', `${name} ${verb} this object. Delete one of the two, or set managementPolicy: Observe.`);
+  input.dependsOn(key);
+  const fact = `${input.definition.type.kind} ${key} ${verb} this object`;
+  const message = isTerminating(rival)
+    ? `${fact} and is being deleted. This resource goes on when it is gone.`
+    : `${fact}. Delete one of the two, or set managementPolicy: Observe.`;
+  return { reason: 'Conflict', message };
 }
 
-function bySeniority({ metadata: a }: Resource, { metadata: b }: Resource): number {
+function bySeniority({ resource: { metadata: a } }: Input, { resource: { metadata: b } }: Input): number {
   const fields = ['creationTimestamp', 'namespace', 'name'] as const;
   const field = fields.find((name) => a[name] !== b[name]);
   if (!field) return 0;
   return (a[field] ?? '') < (b[field] ?? '') ? -1 : 1;
 }
 
-/** Of these resources, the ones with a valid claim, the most senior first. */
-export function contenders(pass: Pass, resources: Resource[]): Pass[] {
-  const kind = kindOf(pass);
-  return resources
-    .filter((resource) => isManaging(resource) && !hasExpired(kind, resource))
-    .sort(bySeniority)
-    .map((resource) => pass.peer(kind.definition, resource))
-    .filter((peer) => refusalOf(peer) === undefined);
-}
+/** Of these resources, the ones that want an object and may have it, the most senior first. */
+export const contenders = <I extends Input>(kind: Pick<Kind<I>, 'expiresAt'>, inputs: I[]): I[] =>
+  inputs
+    .filter((it) => isManaging(it.resource) && !hasExpired(kind, it.resource, it.now) && it.refusal() === undefined)
+    .sort(bySeniority);
 
 /** A resource that has an object of its own never takes another. */
-const isFreeFor = ({ status }: Pass, remote: RemoteObject): boolean => !status.owned || status.id === remote.id;
+const isFreeFor = ({ status }: Input, object: RemoteObject): boolean => !status.owned || status.id === object.id;
 
-/** Stops unless this resource is the first in line for an object that nobody holds, or that does not exist yet. */
-export function requireFirstInLine(pass: Pass, remote?: RemoteObject): void {
-  const seniors = rivalsOf(pass).filter((rival) => bySeniority(rival, pass.resource) < 0);
-  const winner = contenders(pass, seniors).find(
-    (peer) => !remote || (isFreeFor(peer, remote) && !objectionTo(peer, remote)),
+/** Set if a senior resource wants the object too, be it one that nobody holds or one that does not exist yet. */
+export function priorClaim(kind: Kind, input: Input, object?: RemoteObject): Outcome | undefined {
+  const seniors = input.rivals().filter((rival) => bySeniority(rival, input) < 0);
+  const winner = contenders(kind, seniors).find(
+    (rival) => !object || (isFreeFor(rival, object) && !objectionTo(kind, rival, object)),
   );
-  if (winner) throw conflictWith(pass, winner.resource, 'has the first claim to');
+  return winner && conflictWith(input, winner.resource, 'has the first claim to');
 }
 
-/** The waiting claimant that gets the object of a resource that is being deleted. */
-export function heirOf(pass: Pass, remote: RemoteObject): Pass | undefined {
-  const kind = kindOf(pass);
-  return contenders(pass, kind.heirs?.(pass, remote) ?? rivalsOf(pass))
-    .filter((peer) => isFreeFor(peer, remote))
-    .find((peer) => peer.namespace === pass.namespace || !kind.adoptionRefusal?.(peer, remote));
-}
-
-/** The object as it is now. What was decided from a copy stands only if the object is still there and its owner's. */
-export async function reread(pass: Pass, remote: RemoteObject): Promise<RemoteObject> {
-  const kind = kindOf(pass);
-  const fresh = kind.read ? await kind.read(pass, remote) : remote;
-  if (!fresh || fresh.owner !== remote.owner) throw new StartOver();
-  if (kind.read) pass.target = fresh;
-  return fresh;
-}
-
-export const oldestFirst = <T extends RemoteObject>(objects: T[], recordedID?: string): T[] =>
-  objects.toSorted(
-    (a, b) => (a.createdAt ?? 0) - (b.createdAt ?? 0) || Number(b.id === recordedID) - Number(a.id === recordedID),
-  );
+/** The waiting resource that gets the object of one that is being deleted. */
+export const successorOf = (kind: Kind, input: Input, object: RemoteObject): Input | undefined =>
+  contenders(kind, kind.successors?.(input, object) ?? input.rivals())
+    .filter((rival) => isFreeFor(rival, object))
+    .find((rival) => rival.namespace === input.namespace || !kind.adoptionRefusal?.(rival, object));

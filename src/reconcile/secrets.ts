@@ -15,7 +15,7 @@ export function decodeSecret(secret: Secret): Record<string, string> {
 export const versionOf = ({ metadata }: Secret): string => `${metadata.uid}/${metadata.resourceVersion}`;
 
 /** Notified when a Secret with the owner label changes. */
-export const secretTopic = (key: string): string => `Secret ${key}`;
+export const secretDependency = (key: string): string => `Secret ${key}`;
 
 /** The Secret, which must have a value under each of the keys. */
 export async function requireSecret(cluster: Cluster, name: SecretName, keys: string[]): Promise<Secret> {

@@ -1,5 +1,5 @@
 import { timestamp } from '../kube/cluster.ts';
-import { type Outcome, REASONS } from '../reconcile/outcome.ts';
+import { type Outcome, REASONS } from './outcome.ts';
 import type { CommonStatus, Condition, Resource } from './resource.ts';
 
 const LONGEST_MESSAGE = 1024;
@@ -13,36 +13,43 @@ export const currentReady = ({ metadata, status }: Resource<unknown>): Condition
 
 export const isReady = (resource: Resource<unknown>): boolean => currentReady(resource)?.status === 'True';
 
-type Statement = Omit<Condition, 'lastTransitionTime'>;
+type Statement = Pick<Condition, 'reason' | 'message'> & Partial<Pick<Condition, 'status'>>;
 
-/** Sets a condition, or with no statement removes it. The transition time moves only when the status flips. */
-export function setCondition(status: CommonStatus, type: string, statement?: Omit<Statement, 'type'>): void {
+/** With no statement, it is without the condition. The transition time moves only when the status flips. */
+export function withCondition(
+  status: CommonStatus,
+  type: string,
+  statement: Statement | undefined,
+  observedGeneration?: number,
+): CommonStatus {
   const before = conditionOf(status, type);
-  if (!statement) {
-    if (before) status.conditions = status.conditions?.filter((condition) => condition !== before);
-    return;
-  }
+  const conditions = status.conditions ?? [];
+  if (!statement) return before ? { ...status, conditions: conditions.filter((it) => it !== before) } : status;
+  const { status: truth = 'True', reason } = statement;
   const message = statement.message.slice(0, LONGEST_MESSAGE).toWellFormed();
   const after: Condition = {
     type,
-    ...statement,
+    status: truth,
+    reason,
     message: before && gist(before.message) === gist(message) ? before.message : message,
-    lastTransitionTime: before?.status === statement.status ? before.lastTransitionTime : timestamp(),
+    observedGeneration,
+    lastTransitionTime: before?.status === truth ? before.lastTransitionTime : timestamp(),
   };
-  const conditions = status.conditions ?? [];
-  status.conditions = before ? conditions.map((it) => (it === before ? after : it)) : [...conditions, after];
+  return {
+    ...status,
+    conditions: before ? conditions.map((it) => (it === before ? after : it)) : [...conditions, after],
+  };
 }
 
 /** Each retry gets a new request id from the server, which alone is not worth a status write. */
-const gist = (message: string): string => message.replace(/(correlationID|RequestId):? \S+/, '');
+const gist = (message: string): string => message.replace(/\b(correlation|request) ?id:? \S+/i, '');
 
-/** Sets Ready, and at most one of Reconciling and Stalled. */
-export function setOutcome(status: CommonStatus, { reason, message }: Outcome, generation?: number): void {
+/** With Ready, and at most one of Reconciling and Stalled. */
+export function withOutcome(status: CommonStatus, { reason, message }: Outcome, generation?: number): CommonStatus {
   const meaning = REASONS[reason];
-  const statement = { reason, message, observedGeneration: generation };
-  status.observedGeneration = generation;
-  setCondition(status, 'Ready', { status: meaning === 'Ready' ? 'True' : 'False', ...statement });
-  for (const type of ['Reconciling', 'Stalled']) {
-    setCondition(status, type, meaning === type ? { status: 'True', ...statement } : undefined);
-  }
+  const ready: Statement = { status: meaning === 'Ready' ? 'True' : 'False', reason, message };
+  return ['Reconciling', 'Stalled'].reduce(
+    (it, type) => withCondition(it, type, meaning === type ? { reason, message } : undefined, generation),
+    withCondition({ ...status, observedGeneration: generation }, 'Ready', ready, generation),
+  );
 }

@@ -8,7 +8,7 @@ import { text } from 'node:stream/consumers';
 import { loadAll } from 'js-yaml';
 import { AstraSimulator } from '../../src/systems/astra/simulator/simulator.ts';
 import { table } from '../../src/cli/output/table.ts';
-import { markFor, OWNER_LABEL } from '../../src/reconcile/owner-label.ts';
+import { ownerLabelFor, OWNER_LABEL } from '../../src/reconcile/owner-label.ts';
 import { serve } from '../../src/simulation/serve.ts';
 
 const size = Number(process.argv[2] ?? 30_000);
@@ -36,7 +36,7 @@ function populate(astra: AstraSimulator): void {
 function adopt(astra: AstraSimulator, manifests: string): void {
   let principalID = '';
   for (const { kind, metadata, spec } of loadAll(manifests)) {
-    const fields = { labels: { [OWNER_LABEL]: markFor('prod', `default/${metadata.name}`) } };
+    const fields = { labels: { [OWNER_LABEL]: ownerLabelFor('prod', `default/${metadata.name}`) } };
     if (kind === 'AstraUser') principalID = astra.users.update(astra.users.byEmail(spec.email).id, fields).id;
     else if (kind === 'AstraGroup') principalID = astra.groups.update(astra.groups.byDN(spec.authID).id, fields).id;
     else astra.bindings.update(astra.bindings.of(principalID)[0].id, fields);

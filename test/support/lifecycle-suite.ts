@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { System } from '../../src/reconcile/kind.ts';
+import type { System } from '../../src/reconcile/index.ts';
 import type { OpenTransport } from '../../src/remote/message.ts';
 import type { Simulator } from '../../src/simulation/simulator.ts';
 import { type Document, type Mishap, type OperatorWrite, Rig } from './rig.ts';
@@ -99,7 +99,7 @@ class Run<S extends Simulator> {
 
 /** Without status, an object that can carry no owner mark has to be adopted again, as the docs of its kind say. */
 async function allowAdoptionOfUnmarked(rig: Rig): Promise<void> {
-  for (const { definition } of rig.system.kinds.filter((kind) => !kind.relabel)) {
+  for (const { definition } of rig.system.kinds.filter((kind) => kind.ownership === 'status')) {
     for (const { metadata } of (await rig.store.list(definition.type)).items) {
       await rig.store.patch(definition.type, metadata, { spec: { adoptionPolicy: 'IfUnowned' } });
     }

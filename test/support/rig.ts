@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
-import { definitionsOf, type System } from '../../src/reconcile/kind.ts';
+import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { Operator } from '../../src/manager/operator.ts';
 import type { OpenTransport } from '../../src/remote/message.ts';
 import { type Cluster, CONFIG_MAP, EVENT, KubeError, SECRET } from '../../src/kube/cluster.ts';
@@ -150,7 +150,7 @@ export class Rig {
     const { store } = this;
     const call = (verb, type, ...rest) => {
       const run = () => store[verb](type, ...rest);
-      if (!KUBE_WRITES.includes(verb) || type.kind === EVENT.kind) return run();
+      if (!KUBE_WRITES.includes(verb) || type.kind === EVENT.kind || rest.at(-1)?.dryRun) return run();
       return this.#write(
         { side: 'kubernetes', what: `${verb} ${type.kind} ${(rest[0].metadata ?? rest[0]).name}` },
         run,

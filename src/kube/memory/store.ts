@@ -18,6 +18,7 @@ import {
   timestamp,
   type WatchEvent,
   type WatchRequest,
+  type WriteOptions,
 } from '../cluster.ts';
 import { MemoryTable } from './table.ts';
 import { mergePatch } from '../merge-patch.ts';
@@ -99,7 +100,7 @@ export class MemoryStore implements Cluster {
     return this.table(type).watch(request, onEvent);
   }
 
-  async create<T extends KubeObject>(type: ResourceType, manifest: Manifest): Promise<T> {
+  async create<T extends KubeObject>(type: ResourceType, manifest: Manifest, options?: WriteOptions): Promise<T> {
     const name = locate(type, manifest.metadata);
     if (this.table(type).read(name)) throw failure(409, type, name, 'already exists');
     const metadata = {
@@ -111,7 +112,7 @@ export class MemoryStore implements Cluster {
     };
     const stored = normalize(type, manifest, metadata);
     stored.status = undefined;
-    return this.table(type).write<T>(stored);
+    return options?.dryRun ? (stored as KubeObject as T) : this.table(type).write<T>(stored);
   }
 
   /** Creates the object, or replaces its content, labels and annotations, as `kubectl apply` does. */
@@ -127,9 +128,15 @@ export class MemoryStore implements Cluster {
     });
   }
 
-  async patch<T extends KubeObject>(type: ResourceType, name: ObjectName, patch: Patch): Promise<T> {
+  async patch<T extends KubeObject>(
+    type: ResourceType,
+    name: ObjectName,
+    patch: Patch,
+    options?: WriteOptions,
+  ): Promise<T> {
     const { current, patched } = this.merge(type, name, patch);
     if (patched.metadata.uid !== current.metadata.uid) throw failure(422, type, name, 'is invalid: uid is immutable');
+    if (options?.dryRun) return patched as KubeObject as T;
     return this.update<T>(type, current, { ...patched, status: current.status });
   }
 

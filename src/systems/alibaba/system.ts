@@ -1,5 +1,4 @@
-import type { System } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
+import type { Connection, System } from '../../reconcile/index.ts';
 import { accessKeyKind } from './kinds/access-key.ts';
 import { groupKind } from './kinds/group.ts';
 import { policyKind } from './kinds/policy.ts';
@@ -8,12 +7,16 @@ import { roleSessionKind } from './kinds/role-session.ts';
 import { userKind } from './kinds/user.ts';
 import { type AccountFacts, type AccountSpec, AlibabaAccount } from './schemas/account.ts';
 import { AlibabaSession } from './session.ts';
+import { settingsChores } from './settings.ts';
 
-export const system: System = {
+export const system: System<AlibabaSession> = {
   name: 'alibaba',
   title: 'RAM',
+  // The vendor gives no bound; reports speak of seconds.
+  lagMs: 10_000,
   connection: AlibabaAccount,
   kinds: [userKind, groupKind, roleKind, policyKind, accessKeyKind, roleSessionKind],
   needs: { writeSecrets: true },
-  open: (link: Link<AccountSpec, AccountFacts>) => new AlibabaSession(link),
+  open: (connection: Connection<AccountSpec, AccountFacts>) => new AlibabaSession(connection),
+  chores: settingsChores,
 };

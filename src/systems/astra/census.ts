@@ -1,5 +1,5 @@
 import type { Definition } from '../../schema/definition.ts';
-import type { Link } from '../../reconcile/link.ts';
+import type { Connection } from '../../reconcile/index.ts';
 import type { CommonSpec } from '../../schema/resource.ts';
 import type { Inventory } from './api/inventory.ts';
 import type { AstraObject } from './api/model.ts';
@@ -17,14 +17,14 @@ export interface Census {
   parkedUsers: number;
 }
 
-export function takeCensus(link: Link, inventory: Inventory): Census {
+export function takeCensus(connection: Connection, inventory: Inventory): Census {
   const none = () => ({ users: 0, groups: 0, bindings: 0 });
   const census: Census = { unmanaged: none(), orphaned: none(), parkedUsers: 0 };
   const count = (name: keyof Counts, definition: Definition<CommonSpec>, objects: Iterable<AstraObject>) => {
-    const declared = link.marks(definition);
-    for (const { owner: mark } of objects) {
-      if (mark !== undefined && declared.has(mark)) continue;
-      const owner = link.ownerOf(definition, mark).is;
+    const declared = connection.ownerLabels(definition);
+    for (const { owner: label } of objects) {
+      if (label !== undefined && declared.has(label)) continue;
+      const owner = connection.ownerOf(definition, label).is;
       if (owner === 'nobody') census.unmanaged[name]++;
       if (owner === 'orphan') census.orphaned[name]++;
     }

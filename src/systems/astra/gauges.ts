@@ -1,30 +1,36 @@
-import type { Registry } from 'prom-client';
-import { gauge, type Sample } from '../../manager/metrics.ts';
+import type { Sample, SystemGauge } from '../../reconcile/index.ts';
 import { AstraToken } from './schemas/token.ts';
 import type { AstraSession } from './session.ts';
 
-export function instrument(registry: Registry, sessions: () => AstraSession[]): void {
-  const perAccount = (name: string, help: string, labels: string[], samples: (session: AstraSession) => Sample[]) =>
-    gauge(registry, { name: `astra_operator_${name}`, help, labelNames: ['account', ...labels] }, () =>
-      sessions().flatMap((session) => {
-        const account = session.link.resource.metadata.name;
-        return samples(session).map(([others, value]): Sample => [{ account, ...others }, value]);
-      }),
-    );
-  const byType = (counts: Record<string, number> = {}) =>
-    Object.entries(counts).map(([type, count]): Sample => [{ type }, count]);
+const byType = (counts: Record<string, number> = {}) =>
+  Object.entries(counts).map(([type, count]): Sample => [{ type }, count]);
 
-  perAccount('parked_users', 'Users that are kept without access after their last binding.', [], ({ census }) =>
-    census ? [[{}, census.parkedUsers]] : [],
-  );
-  perAccount('unmanaged_objects', 'Objects in Astra with no owner label.', ['type'], ({ census }) =>
-    byType(census?.unmanaged),
-  );
-  perAccount('orphaned_objects', 'Objects in Astra whose resource is gone.', ['type'], ({ census }) =>
-    byType(census?.orphaned),
-  );
-  perAccount('oldest_token_age_seconds', 'The age of the oldest token that an AstraToken holds.', [], ({ link }) => {
-    const issued = [...link.resources(AstraToken)].flatMap(({ status }) => status?.issuedAt ?? []).sort()[0];
-    return issued ? [[{}, (Date.now() - Date.parse(issued)) / 1000]] : [];
-  });
-}
+export const gauges: SystemGauge<AstraSession>[] = [
+  {
+    name: 'parked_users',
+    help: 'Users that are kept without access after their last binding.',
+    labelNames: [],
+    samples: ({ census }) => (census ? [[{}, census.parkedUsers]] : []),
+  },
+  {
+    name: 'unmanaged_objects',
+    help: 'Objects in Astra with no owner label.',
+    labelNames: ['type'],
+    samples: ({ census }) => byType(census?.unmanaged),
+  },
+  {
+    name: 'orphaned_objects',
+    help: 'Objects in Astra whose resource is gone.',
+    labelNames: ['type'],
+    samples: ({ census }) => byType(census?.orphaned),
+  },
+  {
+    name: 'oldest_token_age_seconds',
+    help: 'The age of the oldest token that an AstraToken holds.',
+    labelNames: [],
+    samples({ connection }) {
+      const issued = [...connection.resources(AstraToken)].flatMap(({ status }) => status?.issuedAt ?? []).sort()[0];
+      return issued ? [[{}, (Date.now() - Date.parse(issued)) / 1000]] : [];
+    },
+  },
+];

@@ -1,10 +1,14 @@
-import { ledgerOf } from '../../credentials/ledger.ts';
-import type { Session } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
-import { Blocked } from '../../reconcile/outcome.ts';
-import type { Pass } from '../../reconcile/pass.ts';
+import { recordOf } from '../../credentials/index.ts';
 import type { CommonSpec } from '../../schema/resource.ts';
-import { requireValue, versionOf } from '../../reconcile/secrets.ts';
+import {
+  Blocked,
+  type Caller,
+  type Connection,
+  type Input,
+  requireValue,
+  type Session,
+  versionOf,
+} from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { keyOf } from '../../kube/cluster.ts';
 import { AstraClient, fitsInHeader } from './api/client.ts';
@@ -12,7 +16,13 @@ import { Inventory } from './api/inventory.ts';
 import { type Census, takeCensus } from './census.ts';
 import type { AccountFacts, AccountSpec } from './schemas/account.ts';
 
-export type AstraPass<Spec extends CommonSpec = CommonSpec, Facts = object> = Pass<Spec, Facts, AstraSession>;
+export type AstraInput<Spec extends CommonSpec = CommonSpec, Facts = object> = Input<Spec, Facts, AstraSession>;
+export type AstraCaller = Caller<AstraSession>;
+/** What an input and a caller have in common: the account, as the inventory has it. */
+export type AccountView = Pick<AstraCaller, 'session' | 'connection' | 'dependsOn'>;
+
+/** For how long a list may trail a write. NetApp gives no bound. */
+export const LAG_MS = 2000;
 
 /** Notified when an account starts to use another token. */
 export const ACCOUNT_TOKEN = 'account token';
@@ -32,11 +42,11 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   identity: Identity = { token: '', secretVersion: '' };
   census?: Census;
 
-  constructor(readonly link: Link<AccountSpec, AccountFacts>) {
-    this.inventory = new Inventory((topic) => link.notify(topic));
+  constructor(readonly connection: Connection<AccountSpec, AccountFacts>) {
+    this.inventory = new Inventory((key) => connection.notify(key));
   }
 
-  /** For lists, which many passes wait for: ahead of routine work, behind revocations. */
+  /** For lists, which many reconciles wait for: ahead of routine work, behind revocations. */
   get lister(): AstraClient {
     return this.client({ priority: Priority.edit });
   }
@@ -44,12 +54,12 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   /** Namespaces and clusters come from another service, which may be down by itself. */
   get canRemove(): boolean {
     const { users, groups, bindings } = this.inventory;
-    return [users, groups, bindings].every((collection) => collection.isListedAfter(0));
+    return [users, groups, bindings].every((collection) => collection.isListedAfter(Number.NEGATIVE_INFINITY));
   }
 
   client(urgency: Urgency, token = this.identity.token): AstraClient {
-    const { url, accountID } = this.link.spec;
-    return new AstraClient(this.link.sendTo(url, urgency), { accountID, token });
+    const { url, accountID } = this.connection.spec;
+    return new AstraClient(this.connection.sendTo(url, urgency), { accountID, token });
   }
 
   async refresh(): Promise<void> {
@@ -64,14 +74,14 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
 
   facts(): AccountFacts {
     const { userID, secretVersion } = this.identity;
-    this.census = takeCensus(this.link, this.inventory);
+    this.census = takeCensus(this.connection, this.inventory);
     const { unmanaged, orphaned } = this.census;
     return { userID, secretVersion: userID && secretVersion, unmanaged, orphaned };
   }
 
   async #readToken(): Promise<void> {
-    const { key, ...name } = this.link.spec.tokenSecretRef;
-    const secret = await this.link.readSecret(name, [key]);
+    const { key, ...name } = this.connection.spec.tokenSecretRef;
+    const secret = await this.connection.readSecret(name, [key]);
     const token = requireValue(secret, key).trim();
     if (!fitsInHeader(token)) {
       const fault = 'has a line break or another character that no token has';
@@ -82,15 +92,15 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
       this.identity.secretVersion = secretVersion;
       return;
     }
-    const { status } = this.link.resource;
+    const { status } = this.connection.resource;
     const userID = status?.secretVersion === secretVersion ? status.userID : undefined;
-    this.identity = { token, secretVersion, userID, tokenID: ledgerOf(secret)?.id };
-    this.link.notify(ACCOUNT_TOKEN);
+    this.identity = { token, secretVersion, userID, tokenID: recordOf(secret)?.id };
+    this.connection.notify(ACCOUNT_TOKEN);
   }
 }
 
 /** Who each AstraAccount signs in as. Two of them may be for one account in Astra. */
-export const identities = (pass: AstraPass): Identity[] =>
-  (pass.link.context.sessions() as AstraSession[]).map(({ identity }) => identity);
+export const identities = ({ connection }: AccountView): Identity[] =>
+  (connection.sessions() as AstraSession[]).map(({ identity }) => identity);
 
-export const clientOf = (pass: AstraPass): AstraClient => pass.session.client(pass.urgency);
+export const clientOf = ({ session, urgency }: AstraCaller): AstraClient => session.client(urgency);

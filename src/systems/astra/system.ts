@@ -1,19 +1,19 @@
-import type { System } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
-import { instrument } from './gauges.ts';
+import type { Connection, System } from '../../reconcile/index.ts';
+import { gauges } from './gauges.ts';
 import { bindingKind } from './kinds/binding.ts';
 import { groupKind } from './kinds/group.ts';
 import { tokenKind } from './kinds/token.ts';
 import { userKind } from './kinds/user.ts';
 import { type AccountFacts, type AccountSpec, AstraAccount } from './schemas/account.ts';
-import { AstraSession } from './session.ts';
+import { AstraSession, LAG_MS } from './session.ts';
 
-export const system: System = {
+export const system: System<AstraSession> = {
   name: 'astra',
   title: 'Astra',
+  lagMs: LAG_MS,
   connection: AstraAccount,
   kinds: [userKind, groupKind, bindingKind, tokenKind],
   needs: { writeSecrets: true },
-  open: (link: Link<AccountSpec, AccountFacts>) => new AstraSession(link),
-  instrument: (registry, sessions) => instrument(registry, sessions as () => AstraSession[]),
+  open: (connection: Connection<AccountSpec, AccountFacts>) => new AstraSession(connection),
+  gauges,
 };

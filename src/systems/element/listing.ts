@@ -1,10 +1,10 @@
+import type { Freshness } from '../../reconcile/index.ts';
 import type { ElementClient } from './api/client.ts';
 
 /** A copy of one of Element's lists. Element has no read by id, so every fresh read is the whole list. */
 export class Listing<T> {
   /** As last listed. */
   items: T[] = [];
-  #isCurrent = false;
   /** Counts reads and writes, so that a list which another has overtaken is not kept. */
   #turn = 0;
   #keptTurn = 0;
@@ -16,22 +16,21 @@ export class Listing<T> {
     const items = await this.list(client);
     if (turn > this.#keptTurn) {
       this.items = items;
-      this.#isCurrent = true;
       this.#keptTurn = turn;
     }
     return items;
   }
 
-  /** What `pick` finds in the copy. That it finds nothing is believed only of a fresh list. */
-  async find(client: ElementClient, pick: (items: T[]) => T[]): Promise<T[]> {
-    const copied = this.#isCurrent ? pick(this.items) : [];
-    return copied.length > 0 ? copied : pick(await this.fresh(client));
+  /** What `pick` finds. One list may wrongly lack an item, so it takes two fresh ones to find nothing. */
+  async find(client: ElementClient, { reread }: Freshness, pick: (items: T[]) => T[]): Promise<T[]> {
+    let found = reread.length > 0 ? [] : pick(this.items);
+    for (let lists = 0; found.length === 0 && lists < 2; lists++) found = pick(await this.fresh(client));
+    return found;
   }
 
-  /** Runs a write and lists again. The copy is distrusted even if the write fails, since it may have landed. */
+  /** Runs a write and lists again. */
   async change<R>(client: ElementClient, write: () => Promise<R>): Promise<{ result: R; items: T[] }> {
     const result = await write().finally(() => {
-      this.#isCurrent = false;
       this.#keptTurn = ++this.#turn;
     });
     return { result, items: await this.fresh(client) };

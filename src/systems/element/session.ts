@@ -1,8 +1,5 @@
-import type { Session } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
 import { readLogin } from '../../credentials/login.ts';
-import { OWNER_LABEL } from '../../reconcile/owner-label.ts';
-import { Blocked } from '../../reconcile/outcome.ts';
+import { Blocked, type Connection, OWNER_LABEL, type Session } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { ElementClient } from './api/client.ts';
 import type { Credentials } from './api/rpc.ts';
@@ -20,14 +17,14 @@ export class ElementSession implements Session<ClusterSpec, ClusterFacts> {
   #credentials: Credentials = { username: '', password: '' };
   #cluster?: ClusterInfo;
 
-  constructor(readonly link: Link<ClusterSpec, ClusterFacts>) {}
+  constructor(readonly connection: Connection<ClusterSpec, ClusterFacts>) {}
 
   client(urgency: Urgency): ElementClient {
-    return new ElementClient(this.link.sendTo(this.link.spec.url, urgency), this.#credentials);
+    return new ElementClient(this.connection.sendTo(this.connection.spec.url, urgency), this.#credentials);
   }
 
   async refresh(): Promise<void> {
-    this.#credentials = await readLogin(this.link, this.link.spec.credentialsSecretRef);
+    this.#credentials = await readLogin(this.connection, this.connection.spec.credentialsSecretRef);
     const client = this.client({ priority: Priority.routine });
     this.#pin(await client.getClusterInfo());
     await this.configurations.fresh(client);
@@ -36,11 +33,11 @@ export class ElementSession implements Session<ClusterSpec, ClusterFacts> {
 
   facts(): ClusterFacts {
     const owned = new Set(
-      [...this.link.resources(ElementIdpConfiguration)].map(({ status }) => status?.owned && status.id),
+      [...this.connection.resources(ElementIdpConfiguration)].map(({ status }) => status?.owned && status.id),
     );
     const configurations = this.configurations.items.filter(({ idpConfigurationID }) => !owned.has(idpConfigurationID));
     const admins = this.admins.items.filter(
-      (admin) => this.link.ownerOf(ElementIdpClusterAdmin, this.markOf(admin)).is !== 'resource',
+      (admin) => this.connection.ownerOf(ElementIdpClusterAdmin, this.ownerLabelOf(admin)).is !== 'resource',
     );
     return {
       clusterName: this.#cluster?.name,
@@ -50,16 +47,16 @@ export class ElementSession implements Session<ClusterSpec, ClusterFacts> {
     };
   }
 
-  /** An admin's owner mark. One that names a resource for another pair is left from an earlier resource of that name. */
-  markOf({ username, attributes }: ClusterAdmin): string | undefined {
-    const mark = attributes[OWNER_LABEL];
-    if (typeof mark !== 'string') return undefined;
-    const owner = this.link.ownerOf(ElementIdpClusterAdmin, mark);
-    return owner.is === 'resource' && owner.resource.spec.username !== username ? undefined : mark;
+  /** An admin's owner label. One that names a resource for another pair is left from an earlier resource of that name. */
+  ownerLabelOf({ username, attributes }: ClusterAdmin): string | undefined {
+    const label = attributes[OWNER_LABEL];
+    if (typeof label !== 'string') return undefined;
+    const owner = this.connection.ownerOf(ElementIdpClusterAdmin, label);
+    return owner.is === 'resource' && owner.resource.spec.username !== username ? undefined : label;
   }
 
   #pin(cluster: ClusterInfo): void {
-    const { spec, status } = this.link.resource;
+    const { spec, status } = this.connection.resource;
     const expected = spec.clusterUUID ?? this.#cluster?.uuid ?? status?.clusterUUID ?? cluster.uuid;
     if (expected.toLowerCase() !== cluster.uuid.toLowerCase()) {
       const remedy = `Correct url, or set clusterUUID: ${cluster.uuid} if that is the cluster to manage`;

@@ -1,5 +1,4 @@
-import type { System } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
+import type { Connection, System } from '../../reconcile/index.ts';
 import { type ClusterFacts, type ClusterSpec, ElementCluster } from './definitions.ts';
 import { idpClusterAdmin } from './kinds/idp-cluster-admin.ts';
 import { idpConfiguration } from './kinds/idp-configuration.ts';
@@ -8,8 +7,9 @@ import { ElementSession } from './session.ts';
 export const system: System = {
   name: 'element',
   title: 'Element',
+  lagMs: 0,
   connection: ElementCluster,
   kinds: [idpConfiguration, idpClusterAdmin],
   needs: { readConfigMaps: true },
-  open: (link: Link<ClusterSpec, ClusterFacts>) => new ElementSession(link),
+  open: (connection: Connection<ClusterSpec, ClusterFacts>) => new ElementSession(connection),
 };

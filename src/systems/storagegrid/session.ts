@@ -1,9 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Session } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
 import { readLogin } from '../../credentials/login.ts';
-import { Blocked } from '../../reconcile/outcome.ts';
-import { requireValue } from '../../reconcile/secrets.ts';
+import { Blocked, type Connection, requireValue, type Session } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { keyOf } from '../../kube/cluster.ts';
 import { type ManagementAccess, ManagementClient, type SignIn } from './api/management.ts';
@@ -14,21 +11,21 @@ export class GridSession implements Session<TenantSpec> {
   #s3?: S3Access;
   #management?: { access: ManagementAccess & { url: string }; signIn: SignIn };
 
-  constructor(readonly link: Link<TenantSpec>) {}
+  constructor(readonly connection: Connection<TenantSpec>) {}
 
   s3(urgency: Urgency): S3Client {
     if (!this.#s3) throw this.#lacks('s3');
-    return new S3Client(this.link.sendTo(this.#s3.url, urgency), this.#s3);
+    return new S3Client(this.connection.sendTo(this.#s3.url, urgency), this.#s3);
   }
 
   management(urgency: Urgency): ManagementClient {
     if (!this.#management) throw this.#lacks('management');
     const { access, signIn } = this.#management;
-    return new ManagementClient(this.link.sendTo(access.url, urgency), access, signIn);
+    return new ManagementClient(this.connection.sendTo(access.url, urgency), access, signIn);
   }
 
   async refresh(): Promise<void> {
-    const { s3, management } = this.link.spec;
+    const { s3, management } = this.connection.spec;
     this.#s3 = s3 && (await this.#readS3Access(s3));
     const access = management && (await this.#readManagementAccess(management));
     if (!isDeepStrictEqual(access, this.#management?.access)) this.#management = access && { access, signIn: {} };
@@ -44,7 +41,7 @@ export class GridSession implements Session<TenantSpec> {
 
   async #readS3Access({ url, region, credentialsSecretRef }: NonNullable<TenantSpec['s3']>): Promise<S3Access> {
     const { accessKeyIDKey, secretAccessKeyKey, ...location } = credentialsSecretRef;
-    const secret = await this.link.readSecret(location, [accessKeyIDKey, secretAccessKeyKey]);
+    const secret = await this.connection.readSecret(location, [accessKeyIDKey, secretAccessKeyKey]);
     const accessKeyID = requireValue(secret, accessKeyIDKey).trim();
     if (!/^[!-~]+$/.test(accessKeyID)) {
       const where = `The key "${accessKeyIDKey}" of Secret ${keyOf(location)}`;
@@ -54,18 +51,22 @@ export class GridSession implements Session<TenantSpec> {
   }
 
   async #readManagementAccess({ url, credentialsSecretRef }: NonNullable<TenantSpec['management']>) {
-    return { url, accountID: this.link.spec.accountID, ...(await readLogin(this.link, credentialsSecretRef)) };
+    return {
+      url,
+      accountID: this.connection.spec.accountID,
+      ...(await readLogin(this.connection, credentialsSecretRef)),
+    };
   }
 
   /** With another account's key, a grant to `accountID` would be foreign and pass for our own. */
   #requireOurAccount(account: string | undefined): void {
-    const { accountID } = this.link.spec;
+    const { accountID } = this.connection.spec;
     if (account === undefined || account === accountID) return;
     throw new Blocked('Unauthorized', `The S3 key is of the account ${account}. Store a key of ${accountID}.`);
   }
 
   #lacks(field: string): Blocked {
-    const tenant = `StorageGridTenant ${this.link.resource.metadata.name}`;
+    const tenant = `StorageGridTenant ${this.connection.resource.metadata.name}`;
     return new Blocked('DependencyNotReady', `${tenant} has no spec.${field}, which this kind needs. Add it.`);
   }
 }

@@ -1,5 +1,4 @@
-import type { System } from '../../reconcile/kind.ts';
-import type { Link } from '../../reconcile/link.ts';
+import type { Connection, System } from '../../reconcile/index.ts';
 import { bucketPolicyKind } from './kinds/bucket-policy.ts';
 import { groupPolicyKind } from './kinds/group-policy.ts';
 import { StorageGridTenant, type TenantSpec } from './schemas/tenant.ts';
@@ -8,7 +7,9 @@ import { GridSession } from './session.ts';
 export const system: System = {
   name: 'storagegrid',
   title: 'StorageGRID',
+  // A grid may cache a bucket's policy for this long.
+  lagMs: 8000,
   connection: StorageGridTenant,
   kinds: [bucketPolicyKind, groupPolicyKind],
-  open: (link: Link<TenantSpec>) => new GridSession(link),
+  open: (connection: Connection<TenantSpec>) => new GridSession(connection),
 };

@@ -2,7 +2,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { systemDemo } from '../../../src/systems/alibaba/demo.ts';
 import { system } from '../../../src/systems/alibaba/system.ts';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { decodeSecret } from '../../../src/reconcile/secrets.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { allow } from '../../support/alibaba/clients.ts';

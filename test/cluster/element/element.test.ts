@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { systemDemo } from '../../../src/systems/element/demo.ts';
 import type { ElementSimulator } from '../../../src/systems/element/simulator/simulator.ts';
 import { system } from '../../../src/systems/element/system.ts';

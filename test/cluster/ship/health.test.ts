@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { GROUP } from '../../../src/schema/definition.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { useSharedCluster } from '../support/cluster.ts';
 import { operate } from '../support/confinement.ts';
 import { binding, group, token, user } from '../support/manifests.ts';

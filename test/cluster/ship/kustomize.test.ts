@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { version } from '../../../package.json';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { GROUP } from '../../../src/schema/definition.ts';
 import { specSchemaOf } from '../../../src/schema/crd.ts';
 import { runToEnd } from '../../control-plane/processes.ts';

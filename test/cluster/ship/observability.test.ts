@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { system } from '../../../src/systems/astra/system.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
-import { REASONS } from '../../../src/reconcile/outcome.ts';
+import { REASONS } from '../../../src/schema/outcome.ts';
 import { ALERTS, namesIn, PANEL_QUERIES } from '../../unit/ship/queries.ts';
 import { useSharedCluster } from '../support/cluster.ts';
 import { operate } from '../support/confinement.ts';

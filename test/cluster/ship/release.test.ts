@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { GROUP } from '../../../src/schema/definition.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { read } from '../../unit/ship/manual.ts';
 import { useCluster } from '../support/cluster.ts';
 import {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { load } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { GROUP } from '../../../src/schema/definition.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { toCrd } from '../../../src/schema/crd.ts';
 import { read } from '../../unit/ship/manual.ts';
 import { EVERYTHING, helmOffline, RELEASE, render, SYSTEMS } from './chart.ts';

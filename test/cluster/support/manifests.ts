@@ -1,5 +1,5 @@
 import { system } from '../../../src/systems/astra/system.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { SECRET } from '../../../src/kube/cluster.ts';
 
 /** Names an object. Without a namespace, it is in the site's. */

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { LEDGER_ANNOTATION } from '../../../src/credentials/ledger.ts';
+import { RECORD_ANNOTATION } from '../../../src/credentials/index.ts';
 import { sleep } from '../../../src/remote/retry.ts';
 import { SECRET } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { allow, clientsOf, trust } from '../../support/alibaba/clients.ts';
-import { accessKey, role, roleSession, secret, user } from '../../support/alibaba/resources.ts';
+import { accessKey, policy, role, roleSession, secret, user } from '../../support/alibaba/resources.ts';
 import { find, keysOf, signIn, start, valuesOf } from '../../support/alibaba/start.ts';
 
 const MINUTE = 60_000;
@@ -44,7 +44,7 @@ describe('access keys', () => {
     const { sim, rig, values, expectReason } = await withUser({ quirks: { lagMs: 4000 } });
     await rig.apply(key());
     await rig.advance(3000);
-    await expectReason(key(), 'Progressing');
+    expect((await rig.ready(key()))?.status).not.toBe('True');
     await rig.advance(10_000);
     await expectReason(key(), 'Synced');
     expect(keysOf(sim, 'ci')).toEqual([(await values()).accessKeyId]);
@@ -135,7 +135,7 @@ describe('access keys', () => {
     const id = keyByHand(sim);
     const { metadata } = await rig.get(secret('key'));
     const annotations = {
-      [LEDGER_ANNOTATION]: JSON.stringify({ ...JSON.parse(metadata.annotations[LEDGER_ANNOTATION]), id }),
+      [RECORD_ANNOTATION]: JSON.stringify({ ...JSON.parse(metadata.annotations[RECORD_ANNOTATION]), id }),
     };
     await rig.store.patch(SECRET, metadata, { metadata: { annotations }, data: { accessKeyId: btoa(id) } });
     await rig.restore({ withStatus: false });
@@ -267,9 +267,10 @@ describe('role sessions', () => {
     expect(await mayListGroups()).toBe(403);
   });
 
-  it('renews while its role waits for a policy', async () => {
-    const { rig, apply } = await start();
-    await apply(deploy({ policies: { custom: ['missing'] } }), session());
+  it('renews while its role waits for a policy that only allows', async () => {
+    const { sim, rig, apply } = await start();
+    sim.intercept(faults.status(400, { Code: 'MalformedPolicyDocument' }), { route: 'CreatePolicy' });
+    await apply(policy('missing'), deploy({ policies: { custom: ['missing'] } }), session());
     await rig.advance(40 * MINUTE);
     expect(await minutesLeft(rig)).toBeGreaterThan(30);
   });

@@ -109,7 +109,7 @@ describe('memberships and attachments', () => {
     await apply(group('devs'), user('ada'));
     await rig.apply(user('ada', { groups: ['devs'] }));
     await rig.advance(1000);
-    await rig.apply(user('ada', { groups: ['devs'], displayName: 'Ada' }));
+    await rig.apply(user('ada', { groups: ['devs'], adoptionPolicy: 'IfUnowned' }));
     await rig.advance(1000);
     expect(sim.writes.filter(({ route }) => route === 'AddUserToGroup').map(({ status }) => status)).toEqual([
       200, 409,
@@ -147,9 +147,10 @@ describe('memberships and attachments', () => {
     expect(grantsOf(sim, 'User', 'ada')).toEqual([]);
   });
 
-  it('grants what it can while a policy is missing, and the rest as soon as that is made', async () => {
+  it('grants what it can while a policy without a Deny is missing, and the rest as soon as that is made', async () => {
     const { sim, rig, apply, expectReason } = await start();
-    await apply(role('deploy', { policies: { ...policies, system: ['ReadOnlyAccess'] } }));
+    const refused = policy('logs', { document: { Statement: [{ Effect: 'Allow' }] } });
+    await apply(refused, role('deploy', { policies: { ...policies, system: ['ReadOnlyAccess'] } }));
     await expectReason(role('deploy'), 'DependencyNotReady', 'no custom policy logs');
     expect(grantsOf(sim, 'Role', 'deploy')).toEqual(['ReadOnlyAccess']);
     await rig.apply(policy('logs'));
@@ -222,12 +223,14 @@ describe('policies', () => {
     const { sim, rig, apply, remove } = await start();
     await apply(policy('logs'), role('deploy', { policies }));
     const stale = sim.call('ListEntitiesForPolicy', logs);
+    const heal = sim.intercept(faults.status(200, stale), { route: 'ListEntitiesForPolicy' });
     sim.intercept(
-      () => {
+      (_, next) => {
         sim.call('DetachPolicyFromRole', { ...logs, RoleName: 'deploy' });
-        return { status: 200, headers: {}, body: JSON.stringify(stale) };
+        heal();
+        return next();
       },
-      { route: 'ListEntitiesForPolicy', times: 1 },
+      { route: 'DetachPolicyFromRole', times: 1 },
     );
     await remove(policy('logs'));
     expect(sim.writes).toContainEqual(expect.objectContaining({ route: 'DetachPolicyFromRole', status: 404 }));

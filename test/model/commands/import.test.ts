@@ -10,7 +10,7 @@ import { readManifests } from '../../../src/cli/input/manifests.ts';
 import { parseDocuments } from '../../../src/cli/input/yaml.ts';
 import { plain } from '../../../src/cli/output/text.ts';
 import { yamlDocuments } from '../../../src/cli/output/yaml.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { binding, user, World } from './world.ts';
 
 const imported = async (world, options?) => importAccount(await world.reader().contents(), options);

@@ -3,7 +3,7 @@ import { AccountReader } from '../../../src/systems/astra/audit/reader.ts';
 import { plan } from '../../../src/systems/astra/plan/plan.ts';
 import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { system } from '../../../src/systems/astra/system.ts';
-import { definitionsOf } from '../../../src/reconcile/kind.ts';
+import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { type Document, Rig, resource } from '../../support/rig.ts';
 import { group, secret, user } from '../astra/behaviour/world.ts';
 

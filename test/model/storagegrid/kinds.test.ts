@@ -264,6 +264,7 @@ describe('deletion', () => {
   it('is done when the bucket or group is gone', async () => {
     const { sim, rig, apply, remove } = await start();
     await apply(bucketPolicy([keeps], Delete), groupPolicy([membersRead], Delete));
+    await rig.advance(rig.system.lagMs);
     sim.grid.buckets.clear();
     sim.grid.groups.delete(sim.group('group/staff').id);
     await remove(bucketPolicy([]), groupPolicy([]));

@@ -31,3 +31,5 @@ export const credentialsOf = (issued) => ({
   accessKeySecret: issued.AccessKeySecret,
   securityToken: issued.SecurityToken,
 });
+
+export const deny = (Action) => ({ Version: '1', Statement: [{ Effect: 'Deny', Action, Resource: '*' }] });

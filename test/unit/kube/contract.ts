@@ -38,6 +38,16 @@ export function clusterContract(fresh) {
     await expectStatus(create('a'), 409);
   });
 
+  it('stores nothing in a dry run, and refuses what it would refuse', async () => {
+    const dryRun = { dryRun: true };
+    await cluster.create(WIDGET, widget('a', { namespace }), dryRun);
+    expect(await get('a')).toBeUndefined();
+    const created = await create('a');
+    await cluster.patch(WIDGET, created.metadata, { spec: { size: 2 } }, dryRun);
+    expect(await get('a')).toEqual(created);
+    await expectStatus(cluster.create(WIDGET, widget('a', { namespace }), dryRun), 409);
+  });
+
   it('lets a missing object be read and deleted, but not patched', async () => {
     expect(await get('a')).toBeUndefined();
     await cluster.delete(WIDGET, { namespace, name: 'a' });

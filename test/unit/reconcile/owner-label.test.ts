@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { milliseconds } from '../../../src/schema/duration.ts';
-import { digestOfKey, LONGEST_WHOLE_KEY, markFor, parseMark } from '../../../src/reconcile/owner-label.ts';
+import { digestOfKey, LONGEST_WHOLE_KEY, ownerLabelFor, parseOwnerLabel } from '../../../src/reconcile/owner-label.ts';
 import { findTenant } from '../../../src/schema/tenants.ts';
 
 test('marks keep the format that earlier releases stored', () => {
-  expect(markFor('prod', 'identity/ada.lovelace')).toBe('prod.identity.ada.lovelace');
-  expect(markFor('prod', `identity/${'a'.repeat(60)}`)).toBe(
+  expect(ownerLabelFor('prod', 'identity/ada.lovelace')).toBe('prod.identity.ada.lovelace');
+  expect(ownerLabelFor('prod', `identity/${'a'.repeat(60)}`)).toBe(
     'prod.identity.aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa..d0c3bcd0074f2a8e',
   );
 });
@@ -18,8 +18,8 @@ test('a mark is a valid label value that leads back to its resource', () => {
   fc.assert(
     fc.property(label(32), label(63), name, (ownerID, namespace, name) => {
       const key = `${namespace}/${name}`;
-      const mark = markFor(ownerID, key);
-      const parsed = parseMark(mark);
+      const mark = ownerLabelFor(ownerID, key);
+      const parsed = parseOwnerLabel(mark);
       expect(mark).toMatch(/^[a-z0-9][a-z0-9.-]{0,61}[a-z0-9]$/);
       expect(parsed.ownerID).toBe(ownerID);
       expect([namespace, undefined]).toContain(parsed.namespace);

@@ -5,7 +5,7 @@ import { CHART } from '../../../scripts/generate/files.ts';
 import { metricsOf } from '../../../scripts/generate/metrics.ts';
 import { loadSystem, SYSTEM_NAMES } from '../../../src/cli/systems.ts';
 import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
-import { REASONS } from '../../../src/reconcile/outcome.ts';
+import { REASONS } from '../../../src/schema/outcome.ts';
 import { scratch } from '../cli/scratch.ts';
 import { read } from './manual.ts';
 import { ALERTS, namesIn, PANEL_QUERIES } from './queries.ts';

@@ -122,8 +122,8 @@ export class RamClient {
     return this.rpc.readAll('ListPolicies', { PolicyType: 'Custom', MaxItems: 1000 }, replies.policyNames);
   }
 
-  getCustomPolicy(PolicyName: string): Promise<PolicyWithDocument | undefined> {
-    const params = { PolicyName, PolicyType: 'Custom' };
+  getPolicy(PolicyName: string, PolicyType = 'Custom'): Promise<PolicyWithDocument | undefined> {
+    const params = { PolicyName, PolicyType };
     return tolerating(absent('Policy'), this.rpc.read('GetPolicy', params, replies.policy));
   }
 

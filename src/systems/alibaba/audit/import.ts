@@ -1,4 +1,4 @@
-import { markFor } from '../../../reconcile/owner-label.ts';
+import { ownerLabelFor } from '../../../reconcile/index.ts';
 import { exactJsonOf } from '../../../remote/exact-json.ts';
 import { ADOPT, type Candidate, type Candidates, type Declared, OBSERVE } from '../../../schema/candidate.ts';
 import type { Definition } from '../../../schema/definition.ts';
@@ -34,7 +34,7 @@ interface Found {
 export async function findCandidates(reader: Reader, operator?: Principal): Promise<Candidates> {
   const principals = await readPrincipals(reader);
   const names = await reader.read((ram) => ram.listCustomPolicyNames());
-  const policies = await reader.each(names, (ram, name) => ram.getCustomPolicy(name));
+  const policies = await reader.each(names, (ram, name) => ram.getPolicy(name));
   const roles = principals.roles.filter(({ RoleName }) => !SERVICE_LINKED.test(RoleName));
   const found = [
     ...policies.filter((policy) => policy !== undefined).map(ofPolicy),
@@ -79,7 +79,7 @@ function candidateOf({ kind, name, created, text, fields }: Found, isNeeded: boo
     const observed = (why: string) => ({ spec: { ...spec, ...OBSERVE }, remarks: [`Only observing ${what}: ${why}.`] });
     if (isNeeded) return observed("the operator's own access rests on it");
     const fits = (length: number) =>
-      markFor('x'.repeat(length), `${resource.namespace}/${resource.name}`).length <= roomForLabel(kind, note);
+      ownerLabelFor('x'.repeat(length), `${resource.namespace}/${resource.name}`).length <= roomForLabel(kind, note);
     const longest = Array.from({ length: LONGEST_OWNER_ID }, (_, index) => index + 1).findLast(fits);
     if (owner === undefined && !longest)
       return observed(`its ${field} field has no room for an owner label. Shorten it`);

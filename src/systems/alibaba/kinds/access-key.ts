@@ -1,151 +1,159 @@
-import type { Credential, Issuer } from '../../../credentials/issuer.ts';
-import { issuedKind } from '../../../credentials/kind.ts';
-import { secretNameOf } from '../../../credentials/secret.ts';
-import { Blocked, StartOver } from '../../../reconcile/outcome.ts';
-import { decodeSecret } from '../../../reconcile/secrets.ts';
-import { RemoteError } from '../../../remote/remote-error.ts';
+import { type CredentialSet, idsIn, issuedKind, type Trial } from '../../../credentials/index.ts';
 import { timestamp } from '../../../kube/cluster.ts';
+import { type Connection, type Io, notYet, type Outcome, type Step } from '../../../reconcile/index.ts';
+import { isReady } from '../../../schema/conditions.ts';
+import { isTerminating } from '../../../schema/resource.ts';
+import { NETWORK_DENIED } from '../api/errors.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { ACCOUNT_KEY, ramOf, sessionsOf } from '../session.ts';
-import { fold, nameOf } from './entity.ts';
-import { idsIn, type KeyPass, keysSubject, listKeys, ownKeys, record, requireUser, userOf } from './key-record.ts';
-import { tryCredentials } from './proof.ts';
+import { fold } from './entity.ts';
+import {
+  isFound,
+  type KeyInput,
+  keyIDsFact,
+  type LiveKey,
+  listKeys,
+  notReady,
+  referredName,
+  userOf,
+} from './key-record.ts';
+import { refusalCode, refusedByNetwork } from './proof.ts';
 import { limitsOf } from './tenancy.ts';
 
-interface LiveKey extends Credential {
-  userName: string;
-  isActive: boolean;
-}
-
 const KEYS_PER_USER = 2;
-const TRY_AGAIN_MS = 2000;
 
-function referredName(pass: KeyPass): string | undefined {
-  const user = userOf(pass);
-  return user && nameOf(user);
-}
-
-function isInUse(pass: KeyPass, { id }: Credential): boolean {
-  pass.dependsOn(ACCOUNT_KEY);
-  return sessionsOf(pass).some((session) => session.signsInWith(id));
-}
-
-function requireUnused(pass: KeyPass, ids: string[]): void {
-  if (!ids.some((id) => isInUse(pass, { id }))) return;
-  throw new Blocked('Protected', 'The operator signs in with this key. First point the AlibabaAccount at another.');
-}
-
-async function setActive(pass: KeyPass, key: LiveKey, isActive: boolean): Promise<void> {
-  const { id, userName } = key;
-  if (key.isActive === isActive) return;
-  if (isActive) requireUser(pass);
-  else requireUnused(pass, [id]);
-  await pass.session.lag.during(keysSubject(userName), ramOf(pass).setKeyActive(userName, id, isActive));
-  pass.wrote({ action: isActive ? 'Enabled' : 'Disabled', what: `key ${id} of ${userName}`, id, fields: ['active'] });
-  key.isActive = isActive;
-}
-
-/** Notes which keys there are first, so that a key whose reply is lost can be told from them. */
-async function createKey(pass: KeyPass, userName: string) {
-  const before = [...(pass.status.keyIDs ?? []), ...(await listKeys(pass, userName)).map((key) => key.AccessKeyId)];
-  Object.assign(pass.status, { userName, issuing: { at: timestamp(), before: [...new Set(before)] } });
-  await pass.saveStatus();
-  const key = await pass.session.lag
-    .during(keysSubject(userName), ramOf(pass).createKey(userName))
-    .catch((error: unknown) => {
-      const wasRefused = error instanceof RemoteError && error.code !== undefined && (error.status ?? 500) < 500;
-      if (wasRefused) pass.status.issuing = undefined;
-      throw error;
-    });
-  record(pass, [...(pass.status.keyIDs ?? []), key.AccessKeyId]);
-  pass.status.issuing = undefined;
-  await pass.saveStatus();
-  return key;
-}
-
-const issuer: Issuer<KeyPass, LiveKey> = {
-  slots: KEYS_PER_USER,
-
-  async live(pass, ledger) {
-    const userName = pass.status.userName ?? ledger?.subject;
-    if (!userName) return [];
-    const keys = await ownKeys(pass, userName, ledger);
-    if (keys.length > 0) pass.status.userName = userName;
-    const hasMoved = fold(referredName(pass) ?? userName) !== fold(userName);
-    return keys.map(({ AccessKeyId: id, Status }) => {
-      const isActive = Status === 'Active';
-      const isUnwanted = hasMoved || (!pass.spec.active && id !== ledger?.id);
-      return { id, userName, isActive, isUnwanted, drift: isActive === pass.spec.active ? [] : ['active'] };
-    });
-  },
-
-  async works(pass, { id, isActive }, data) {
-    if (!isActive) return data.accessKeyId === id;
-    const { refusal } = await tryCredentials(pass, id, data);
-    // RAM lists the key, so a gateway that does not know it is only behind.
-    return refusal === undefined || refusal.startsWith('InvalidAccessKeyId');
-  },
-
-  async requireIssuable(pass) {
-    // A disabled key would take the place of the operator's own in its Secret.
-    if (!pass.spec.active) requireUnused(pass, pass.status.keyIDs ?? []);
-    const userName = requireUser(pass);
-    const readAt = Date.now();
-    const ids = (await listKeys(pass, userName)).map((key) => key.AccessKeyId);
-    const others = ids.filter((id) => !pass.status.keyIDs?.includes(id));
-    if (ids.length < KEYS_PER_USER || others.length === 0) return;
-    pass.session.lag.requireCaughtUp(pass, keysSubject(userName), readAt);
-    const remedy = `Delete a key that this resource did not make: ${others.join(' or ')}`;
-    throw new Blocked('Conflict', `RAM allows ${userName} two keys, so there is no room for a new one. ${remedy}.`);
-  },
-
-  async issue(pass, live) {
-    const userName = requireUser(pass);
-    if (live.some((key) => fold(key.userName) !== fold(userName))) throw new StartOver();
-    const { AccessKeyId: id, AccessKeySecret: accessKeySecret } = await createKey(pass, userName);
-    pass.wrote({ action: 'Issued', what: `key ${id} of ${userName}`, id });
-    await setActive(pass, { id, userName, isActive: true }, pass.spec.active);
-    return { id, subject: userName, data: { accessKeyId: id, accessKeySecret } };
-  },
-
-  async revoke(pass, { id, userName }) {
-    await pass.session.lag.during(keysSubject(userName), ramOf(pass).deleteKey(userName, id));
-    pass.wrote({ action: 'Revoked', what: `key ${id} of ${userName}`, id });
-    record(pass, pass.status.keyIDs?.filter((other) => other !== id) ?? []);
-  },
-
-  // The heir learns of keys from the Secret alone, so one that the Secret does not carry ends here.
-  async bequeath(pass, heir, live, ledger) {
-    const inSecret = ledger ? idsIn(ledger) : [];
-    for (const key of live) if (!inSecret.includes(key.id) && !isInUse(pass, key)) await issuer.revoke(pass, key);
-    pass.status.heir = heir.mark;
-    await pass.saveStatus();
-  },
-
-  amend: async (pass, key, mark) => (mark === pass.mark ? setActive(pass, key, pass.spec.active) : undefined),
-  narrow: (pass, key) => setActive(pass, key, key.isActive && pass.spec.active),
-  isInUse,
+const NOT_ACCEPTED_YET: Outcome = {
+  reason: 'Progressing',
+  message: 'Waiting for Alibaba Cloud to accept the key.',
+  retryInMs: 2000,
+};
+const IN_USE: Outcome = {
+  reason: 'Protected',
+  message: 'The operator signs in with this key. First point the AlibabaAccount at another.',
 };
 
-export const accessKeyKind = issuedKind(
-  {
-    definition: AlibabaAccessKey,
-    claim: (resource) => `${resource.metadata.namespace}/${secretNameOf(resource)}/${resource.spec.userRef.name}`,
-    locks: (pass) =>
-      [referredName(pass), pass.status.userName].flatMap((name) => (name ? `AlibabaUser ${fold(name)}` : [])),
+export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
+  definition: AlibabaAccessKey,
+  slots: KEYS_PER_USER,
+  list: listKeys,
+  usedBy,
 
-    refusal(pass) {
-      if (!limitsOf(pass) || userOf(pass)?.spec.managementPolicy !== 'Observe') return undefined;
-      return `Namespace ${pass.namespace} has limits, so it gets keys only for users that it manages. Refer to one.`;
-    },
+  subjects: (input) =>
+    [referredName(input), input.status.userName].flatMap((name) => (name ? `AlibabaUser ${fold(name)}` : [])),
 
-    async conclude(pass, { id, secret }) {
-      if (pass.isObserving || !secret) return;
-      pass.session.lag.lookAgain(pass, keysSubject(pass.status.userName ?? ''));
-      if (!pass.spec.active || (await tryCredentials(pass, id, decodeSecret(secret))).arn) return;
-      pass.wakeAt(Date.now() + TRY_AGAIN_MS);
-      throw new Blocked('Progressing', 'Waiting for Alibaba Cloud to accept the key.');
-    },
+  refusal(input) {
+    if (!limitsOf(input) || userOf(input)?.spec.managementPolicy !== 'Observe') return undefined;
+    return `Namespace ${input.namespace} has limits, so it gets keys only for users that it manages. Refer to one.`;
   },
-  issuer,
-);
+
+  async attempt(io, { id, isActive }, data) {
+    if (!isActive) return data.accessKeyId === id ? 'works' : 'wrong';
+    const code = await refusalCode(io, id, data);
+    if (code === undefined) return 'works';
+    if (code === NETWORK_DENIED) return networkTrial(io);
+    // RAM lists the key, so a gateway that does not know it is only behind.
+    return code.startsWith('InvalidAccessKeyId') ? NOT_ACCEPTED_YET : 'wrong';
+  },
+
+  isUnwanted: (input, key, record) => isOfAnotherUser(input, key) || (!input.spec.active && key.id !== record?.id),
+
+  issue(input, set, { store }) {
+    const userName = referredName(input) ?? '';
+    const obstacle = obstacleToIssuing(input, set, userName);
+    if (obstacle) return obstacle;
+    const before = [...set.live.map(({ id }) => id), ...set.others];
+    return {
+      change: { action: 'Issued', what: `a key of ${userName}` },
+      // So that a key whose reply is lost can be told from those that were there.
+      intent: () => ({ userName, issuing: { at: timestamp(input.now), before } }),
+      async run(io) {
+        const { AccessKeyId: id, AccessKeySecret: accessKeySecret } = await ramOf(io).createKey(userName);
+        const status = { ...keyIDsFact([...(io.status.keyIDs ?? []), id]), issuing: undefined };
+        const storing = store({ id, subject: userName, data: { accessKeyId: id, accessKeySecret }, isUntried: true });
+        const disabling = setActive({ id, userName, isActive: true }, false);
+        const run = async () => ({ ...(await disabling.run(io)), next: storing });
+        const next = input.spec.active ? storing : { ...disabling, run };
+        return { created: id, status, next: { ...next, intent: () => status } };
+      },
+    };
+  },
+
+  revoke: (_input, { id, userName }) => ({
+    change: { action: 'Revoked', what: `key ${id} of ${userName}`, id },
+    async run(io) {
+      await ramOf(io).deleteKey(userName, id);
+      return { status: keyIDsFact(io.status.keyIDs?.filter((other) => other !== id) ?? []) };
+    },
+  }),
+
+  keep(input, { current }) {
+    const { active } = input.spec;
+    if (!current || current.isActive === active || input.isObserving) return {};
+    if (!active && isInUse(input, current)) return { blocked: IN_USE };
+    return { steps: [setActive(current, active)], blocked: active ? userObstacle(input) : undefined };
+  },
+
+  suits: (successor, _input, live) => !live.some((key) => isOfAnotherUser(successor, key)),
+
+  // The successor learns of keys from the Secret alone, so one that the Secret does not carry ends here.
+  transfer(_input, { live, current, record }, successor) {
+    const inSecret = current ? idsIn(record) : [];
+    const lost = live.map(({ id }) => id).filter((id) => !inSecret.includes(id));
+    return { lost, intent: { heir: successor.ownerLabel } };
+  },
+});
+
+const isOfAnotherUser = (input: KeyInput, { userName }: LiveKey): boolean =>
+  fold(referredName(input) ?? userName) !== fold(userName);
+
+function usedBy(input: KeyInput, { id }: { id: string }): Connection[] {
+  input.dependsOn(ACCOUNT_KEY);
+  return sessionsOf(input).flatMap((session) => (session.signsInWith(id) ? session.connection : []));
+}
+
+const isInUse = (input: KeyInput, key: { id: string }): boolean => usedBy(input, key).length > 0;
+
+/** A key that the operator is to sign in with must work from where the operator is. */
+function networkTrial(input: KeyInput): Trial {
+  const remedy = 'Allow it in that policy';
+  if (input.status.keyIDs?.some((id) => isInUse(input, { id }))) return refusedByNetwork(remedy);
+  if (input.spec.expectNetworkRefusal) return 'works';
+  return refusedByNetwork(`${remedy} or, if it is meant for another network, set expectNetworkRefusal: true`);
+}
+
+/** Replacing a key grants nothing, so it does not wait for a user that is merely out of sync. */
+function userObstacle(input: KeyInput, replaced?: LiveKey): Outcome | undefined {
+  const user = userOf(input);
+  const isEnough = user && (replaced ? isFound(user) : isReady(user)) && !isTerminating(user);
+  return isEnough ? undefined : notReady('AlibabaUser', input.spec.userRef.name, user);
+}
+
+function obstacleToIssuing(input: KeyInput, set: CredentialSet<LiveKey>, userName: string): Outcome | undefined {
+  const { live, others, current, isSettled } = set;
+  // A disabled key would take the place of the operator's own in its Secret.
+  if (!input.spec.active && live.some((key) => isInUse(input, key))) return IN_USE;
+  const obstacle = userObstacle(input, current);
+  const staying = live.filter((key) => !isOfAnotherUser(input, key));
+  if (obstacle || others.length === 0 || others.length + staying.length < KEYS_PER_USER) return obstacle;
+  if (!isSettled) return notYet(1000, 'Waiting for RAM to show the latest changes.');
+  const remedy = `Delete a key that this resource did not make: ${others.join(' or ')}`;
+  return {
+    reason: 'Conflict',
+    message: `RAM allows ${userName} two keys, so there is no room for a new one. ${remedy}.`,
+  };
+}
+
+function setActive({ id, userName, isActive }: LiveKey, active: boolean): Step<Io<KeyInput>> {
+  const values = { active: { from: isActive, to: active } };
+  return {
+    effect: active ? 'grant' : 'revoke',
+    change: {
+      action: active ? 'Enabled' : 'Disabled',
+      what: `key ${id} of ${userName}`,
+      id,
+      fields: ['active'],
+      values,
+    },
+    run: (io) => ramOf(io).setKeyActive(userName, id, active),
+  };
+}

@@ -1,162 +1,200 @@
-import type { Kind } from '../../../reconcile/kind.ts';
+import { type Goal, holdsByLabel, type Io, type Kind, type Notice, type Plan } from '../../../reconcile/index.ts';
 import { isTerminating } from '../../../schema/resource.ts';
-import { RemoteError } from '../../../remote/remote-error.ts';
-import { sameDocument } from '../api/document.ts';
 import type { EntityKind } from '../api/ram.ts';
 import type { Params } from '../api/sign.ts';
-import { LAG_MS } from '../lag.ts';
 import { ramOf } from '../session.ts';
-import { describe, type Entity, type EntityPass, fold, markedNote, nameOf, noteField, written } from './entity.ts';
-import { addGrants, droppedGrants, grantDifferences, heldGrants, reportGrants, revokeGrants } from './grants.ts';
-import { requireUnprotected } from './protection.ts';
+import {
+  describe,
+  type Entity,
+  type EntityInput,
+  type EntityStep,
+  fold,
+  heldUp,
+  labelledNote,
+  LIMIT_MISSING,
+  limiting,
+  nameOf,
+  noteField,
+} from './entity.ts';
+import { asParams, differing, documentRefusal, type Field, isDocument, noteRefusal, valuesOf } from './fields.ts';
+import { droppedGrants, heldGrants } from './grant.ts';
+import { allGrantRemovals, grantFacts, grantSteps, unwantedGrantSteps } from './grants.ts';
+import { guarded } from './protection.ts';
+import { grantsInQuestion, readSources } from './sources.ts';
+import { keepsDenials, onlyNarrows } from './statements.ts';
 import { adoptionRefusal, entityRefusal } from './tenancy.ts';
 
-/** A field of the spec, its name in RAM, and the value asked for, if any. */
-export type Field = [inSpec: string, inRam: string, value: Params[string]];
-
 /** What sets users, groups, roles and policies apart. */
-export interface EntityType<P extends EntityPass, E extends Entity> {
+export interface EntityType<I extends EntityInput, E extends Entity> {
   kind: EntityKind;
-  definition: Kind<P>['definition'];
-  fields(pass: P): Field[];
-  read(pass: P, name: string): Promise<E | undefined>;
+  definition: Kind<I>['definition'];
+  fields(input: I): Field[];
+  read(io: Io<I>, name: string): Promise<E | undefined>;
   /** For what can be renamed by hand: the present name of an id. */
-  nameOfID?(pass: P, id: string): Promise<string | undefined>;
-  create(pass: P, name: string, fields: Params): Promise<E>;
+  nameOfID?(io: Io<I>, id: string): Promise<string | undefined>;
+  /** Returns the id. */
+  create(io: Io<I>, name: string, fields: Params): Promise<string>;
   /** Sends changed fields. By default, in one update call. */
-  write?(pass: P, entity: E, changes: Params): Promise<void>;
-  /** Removes whatever blocks the deletion. Every step must pass when it is done already. */
-  empty(pass: P, entity: E): Promise<void>;
-  conclude?(pass: P, entity: E): void;
+  write?(io: Io<I>, entity: E, changes: Params): Promise<void>;
+  /** What else it takes to keep the entity as the spec says. */
+  keep?(input: I, entity: E): Pick<Plan<I>, 'status' | 'conditions'> & { steps?: EntityStep<I>[] };
+  /** All that has to go before the entity can. By default, its grants. */
+  empty?(input: I, entity: E, grantRemovals: EntityStep[]): EntityStep<I>[];
+  /** Removes what no read shows, just before the entity is deleted. It must pass when it is done already. */
+  beforeDelete?(io: Io<I>, entity: E): Promise<void>;
 }
 
-/** The part of a kind that the four share: finding, marking, fields, memberships and attachments. */
-export function entityKind<P extends EntityPass, E extends Entity>(type: EntityType<P, E>) {
-  const { kind } = type;
-  const note = noteField(kind);
-  const subjectOf = (pass: P) => fold(describe({ kind, name: nameOf(pass.resource) }));
-
-  function changedFields(pass: P, entity: E): Field[] {
-    const isRenamed = type.nameOfID !== undefined && fold(entity.name) !== fold(nameOf(pass.resource));
-    const fields: Field[] = [
-      ...type.fields(pass),
-      [note.spec, note.ram, pass.spec[note.spec]],
-      ['name', `${kind}Name`, isRenamed ? nameOf(pass.resource) : undefined],
-    ];
-    const current = { ...entity.fields, [note.ram]: entity.note };
-    return fields.filter(([, name, value]) => value !== undefined && !isSame(name, value, current[name]));
-  }
-
-  const write = (pass: P, entity: E, changes: Params) =>
-    type.write?.(pass, entity, changes) ?? ramOf(pass).update(kind, entity.name, changes);
-
-  async function writeFields(pass: P, entity: E): Promise<E> {
-    const changed = changedFields(pass, entity);
-    const needsMark = entity.owner !== pass.mark;
-    if (changed.length === 0 && !needsMark) return entity;
-    const text = pass.spec[note.spec] ?? entity.note;
-    const changes = asParams(changed);
-    if (needsMark || note.ram in changes) changes[note.ram] = markedNote(kind, text, pass.mark);
-    const fields = [...changed.map(([name]) => name), ...(needsMark ? ['owner'] : [])];
-    const action = needsMark && !pass.status.owned ? 'Adopted' : 'Updated';
-    const name = String(changes[`${kind}Name`] ?? entity.name);
-    await written(pass, { kind, name }, { action, id: entity.id, fields }, write(pass, entity, changes));
-    Object.assign(pass.status, { id: entity.id, owned: true });
-    noteUnseen(pass, changed);
-    return { ...entity, name, note: text, owner: pass.mark, fields: { ...entity.fields, ...changes } };
-  }
-
-  async function find(pass: P): Promise<E[]> {
-    const { id } = pass.status;
-    const readAt = Date.now();
-    const named = await type.read(pass, nameOf(pass.resource));
-    if (named && (id === undefined || named.id === id)) return [named];
-    const otherName = id !== undefined && !pass.isObserving ? await type.nameOfID?.(pass, id) : undefined;
-    const entity = otherName === undefined ? named : await type.read(pass, otherName);
-    if (entity) return [entity];
-    // A new resource need not wait: if the name is taken after all, RAM refuses to create it.
-    if (id !== undefined || isTerminating(pass.resource))
-      pass.session.lag.requireCaughtUp(pass, subjectOf(pass), readAt);
-    return [];
-  }
-
+/** The part of a kind that the four share: finding, labelling, fields, memberships and attachments. */
+export function entityKind<I extends EntityInput, E extends Entity>(type: EntityType<I, E>): Kind<I, E> {
   return {
     definition: type.definition,
+    ownership: 'label',
     polled: true,
-    claim: (resource) => fold(nameOf(resource)),
-    revokes: (pass) => droppedGrants(pass).length > 0,
-    refusal: (pass) => entityRefusal(pass, kind),
+    refusesDuplicates: true,
+    externalName: (resource) => fold(nameOf(resource)),
+    revokes: (input) => droppedGrants(input).length > 0,
+    refusal: (input) => entityRefusal(input, type.kind),
     adoptionRefusal,
-    async find(pass) {
-      const found = await find(pass);
-      if (found.every((entity) => changedFields(pass, entity).length === 0)) pass.entry.memory?.delete(unseenKey(pass));
-      return found;
-    },
-    diff: (pass, entity) => [...changedFields(pass, entity).map(([name]) => name), ...grantDifferences(pass, entity)],
 
-    conclude(pass, entity) {
-      pass.status.name = entity.name;
-      if (kind !== 'Policy') reportGrants(pass, entity);
-      type.conclude?.(pass, entity);
-      requireSeen(pass);
-      pass.session.lag.lookAgain(pass, subjectOf(pass));
+    async observe(io, { isSettled }) {
+      const entity = await find(type, io);
+      if (!entity) return { objects: [] };
+      const grants = holdsByLabel(io, entity) ? grantsInQuestion(io, entity) : [];
+      const sources = grants.length > 0 ? await readSources(io, grants) : undefined;
+      return { objects: [{ ...entity, sources, mayLag: !isSettled }] };
     },
 
-    create(pass) {
-      const name = nameOf(pass.resource);
-      const text = markedNote(kind, pass.spec[note.spec] ?? '', pass.mark);
-      const fields = { ...asParams(type.fields(pass)), [note.ram]: text };
-      return written(pass, { kind, name }, { action: 'Created' }, type.create(pass, name, fields));
+    plan(input, entity, goal) {
+      if (!entity) return create(type, input);
+      const plan = planFor(type, input, entity, goal);
+      if (!input.isObserving && !holdsByLabel(input, entity)) return plan;
+      const facts = { name: entity.name, ...(type.kind !== 'Policy' && grantFacts(input, entity)) };
+      return { ...plan, status: { ...facts, ...plan.status } };
     },
-
-    async update(pass, found) {
-      await requireUnprotected(pass, found);
-      const narrowed = await revokeGrants(pass, found, droppedGrants(pass));
-      return addGrants(pass, await writeFields(pass, narrowed));
-    },
-
-    async narrow(pass, entity) {
-      if (droppedGrants(pass).length === 0) return;
-      await requireUnprotected(pass, entity);
-      await revokeGrants(pass, entity, droppedGrants(pass));
-    },
-
-    async relabel(pass, entity, heir) {
-      const changes = { [note.ram]: markedNote(kind, entity.note, heir.mark) };
-      Object.assign(heir.status, { id: entity.id, owned: true, granted: pass.status.granted });
-      await heir.saveStatus();
-      await written(pass, entity, { action: 'HandedOver', fields: ['owner'] }, write(pass, entity, changes));
-    },
-
-    async suspend(pass, entity) {
-      await requireUnprotected(pass, entity);
-      await revokeGrants(pass, entity, pass.status.granted ?? heldGrants(pass, entity));
-    },
-
-    async remove(pass, entity) {
-      await requireUnprotected(pass, entity);
-      await type.empty(pass, entity);
-      await written(pass, entity, { action: 'Deleted' }, ramOf(pass).delete(kind, entity.name));
-    },
-  } satisfies Kind<P, E>;
+  };
 }
 
-const unseenKey = ({ resource }: EntityPass): string => `unseen ${resource.metadata.generation}`;
-
-/** Notes when fields were first written, until a read shows them. */
-function noteUnseen(pass: EntityPass, fields: Field[]): void {
-  if (fields.length === 0 || pass.memory.has(unseenKey(pass))) return;
-  pass.memory.set(unseenKey(pass), `${Date.now()};${fields.map(([name]) => name).join(', ')}`);
+async function find<I extends EntityInput, E extends Entity>(type: EntityType<I, E>, io: Io<I>) {
+  const [{ id }, name] = [io.status, nameOf(io.resource)];
+  const look = async () => {
+    const named = await type.read(io, name);
+    if (id === undefined || named?.id === id || io.isObserving) return named;
+    const otherName = await type.nameOfID?.(io, id);
+    return otherName === undefined ? named : type.read(io, otherName);
+  };
+  const found = await look();
+  // One read may wrongly deny an entity.
+  const isDoubtful = id === undefined ? !found && isTerminating(io.resource) : found?.id !== id;
+  return isDoubtful ? look() : found;
 }
 
-/** Without this, a value that RAM drops or rewrites would count as synced, and be written every few seconds. */
-function requireSeen(pass: EntityPass): void {
-  const [writtenAt, names] = pass.entry.memory?.get(unseenKey(pass))?.split(';') ?? [];
-  if (!names || Number(writtenAt) + LAG_MS > Date.now()) return;
-  throw new RemoteError('Unavailable', `RAM accepted the change but still differs in ${names}.`);
+type AnyType = EntityType<EntityInput, Entity>;
+
+function planFor<I extends EntityInput, E extends Entity>(type: EntityType<I, E>, input: I, entity: E, goal: Goal<I>) {
+  if (typeof goal === 'object') return transfer(type, input, entity, goal.transferTo) as Plan<I>;
+  const plan = goal === 'present' ? keep(type, input, entity) : remove(type, input, entity);
+  return { ...plan, steps: guarded(entity, plan.steps ?? []) } as Plan<I>;
 }
 
-const asParams = (fields: Field[]): Params => Object.fromEntries(fields.map(([, name, value]) => [name, value]));
+function create({ kind, ...type }: AnyType, input: EntityInput): Plan<EntityInput> {
+  const [name, note, fields] = [nameOf(input.resource), noteField(kind), type.fields(input)];
+  const text = input.spec[note.spec] ?? '';
+  const params = { ...asParams(fields), [note.ram]: labelledNote(text, input.ownerLabel) };
+  const step: EntityStep = {
+    effect: 'neutral',
+    change: { action: 'Created', what: describe({ kind, name }), values: valuesOf(fields) },
+    run: async (io) => ({ created: await type.create(io, name, params) }),
+  };
+  const blocked = noteRefusal(kind, text, input.ownerLabel) ?? documentRefusal(fields);
+  return { steps: [step], blocked: input.isObserving ? undefined : blocked };
+}
 
-const isSame = (name: string, wanted: Params[string], current: Params[string]): boolean =>
-  name.endsWith('Document') ? sameDocument(String(wanted), String(current)) : wanted === current;
+const write = (type: AnyType, io: Io<EntityInput>, entity: Entity, changes: Params): Promise<void> =>
+  type.write?.(io, entity, changes) ?? ramOf(io).update(entity.kind, entity.name, changes);
+
+function keep(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInput> {
+  const profile = profileSteps(type, input, entity);
+  // Nothing else is done to an entity until it has been adopted.
+  if (!input.isObserving && !holdsByLabel(input, entity)) return { steps: profile };
+  const { steps: own = [], status, conditions } = type.keep?.(input, entity) ?? {};
+  const steps = [...documentSteps(type, input, entity), ...profile, ...grantSteps(input, entity), ...own];
+  return { steps, status, conditions: { ...conditions, [LIMIT_MISSING]: missingLimits(input, steps) } };
+}
+
+function missingLimits({ isObserving }: EntityInput, steps: EntityStep[]): Notice | undefined {
+  const limits = isObserving ? [] : steps.flatMap(({ limit }) => limit ?? []);
+  const message = `Nothing is granted, and no limit is lifted, until this is in place: ${limits.join(', ')}.`;
+  return limits.length > 0 ? { reason: LIMIT_MISSING, message } : undefined;
+}
+
+/** The owner label, and the fields that give no access. */
+function profileSteps(type: AnyType, input: EntityInput, entity: Entity): EntityStep[] {
+  const { kind, id, owner } = entity;
+  const [name, note, { ownerLabel }] = [nameOf(input.resource), noteField(kind), input];
+  const wanted: Field[] = [
+    ...type.fields(input).filter((field) => !isDocument(field)),
+    [note.spec, note.ram, input.spec[note.spec]],
+    ['name', `${kind}Name`, type.nameOfID && fold(entity.name) !== fold(name) ? name : undefined],
+  ];
+  const changed = differing(wanted, entity);
+  const needsLabel = owner !== ownerLabel;
+  if (changed.length === 0 && !needsLabel) return [];
+  const [changes, text] = [asParams(changed), input.spec[note.spec] ?? entity.note];
+  if (needsLabel || note.ram in changes) changes[note.ram] = labelledNote(text, ownerLabel);
+  const values = { ...valuesOf(changed, entity), ...(needsLabel && { owner: { from: owner, to: ownerLabel } }) };
+  const action = needsLabel && !input.status.owned ? 'Adopted' : 'Updated';
+  const step: EntityStep = {
+    effect: 'neutral',
+    change: { action, what: describe({ kind, name }), id, fields: Object.keys(values), values },
+    run: (io) => write(type, io, entity, changes).then(() => ({ status: { id, owned: true } })),
+  };
+  return [heldUp(step, note.ram in changes ? noteRefusal(kind, text, ownerLabel) : undefined)];
+}
+
+/** A policy's document, or a role's trust policy. */
+function documentSteps(type: AnyType, input: EntityInput, entity: Entity): EntityStep[] {
+  return differing(type.fields(input).filter(isDocument), entity).map((field) => {
+    const [inSpec, inRam, value] = field;
+    const [before, after] = [String(entity.fields[inRam]), String(value)];
+    const values = valuesOf([field], entity);
+    const step: EntityStep = {
+      effect: onlyNarrows(before, after) ? limiting(input) : 'grant',
+      limit: keepsDenials(before, after) ? undefined : `a Deny in spec.${inSpec}`,
+      change: { action: 'Updated', what: describe(entity), id: entity.id, fields: [inSpec], values },
+      run: (io) => write(type, io, entity, asParams([field])),
+    };
+    return heldUp(step, documentRefusal([field]));
+  });
+}
+
+function transfer(type: AnyType, input: EntityInput, entity: Entity, successor: EntityInput): Plan<EntityInput> {
+  const { kind, id, note, owner } = entity;
+  const values = { owner: { from: owner, to: successor.ownerLabel } };
+  const handOver: EntityStep = {
+    effect: 'neutral',
+    ends: true,
+    change: { action: 'HandedOver', what: describe(entity), id, fields: ['owner'], values },
+    run: (io) => write(type, io, entity, { [noteField(kind).ram]: labelledNote(note, successor.ownerLabel) }),
+  };
+  return {
+    steps: [...guarded(entity, unwantedGrantSteps(input, entity, successor)), handOver],
+    blocked: noteRefusal(kind, note, successor.ownerLabel),
+    inherited: { id, owned: true, granted: kind === 'Policy' ? undefined : heldGrants(input, entity) },
+  };
+}
+
+function remove(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInput> {
+  const grantRemovals = allGrantRemovals(entity, heldGrants(input, entity));
+  const steps = type.empty?.(input, entity, grantRemovals) ?? grantRemovals;
+  const deletion: EntityStep = {
+    effect: 'revoke',
+    destroys: true,
+    ends: true,
+    change: { action: 'Deleted', what: describe(entity), id: entity.id },
+    async run(io) {
+      await type.beforeDelete?.(io, entity);
+      await ramOf(io).delete(entity.kind, entity.name);
+    },
+  };
+  return { steps: steps.length > 0 ? steps : [deletion] };
+}

@@ -1,10 +1,8 @@
-import type { RemoteObject } from '../../../reconcile/kind.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
-import type { Write } from '../../../manager/recorder.ts';
+import type { Io, Outcome, RemoteObject, Step } from '../../../reconcile/index.ts';
 import type { CommonSpec, Resource } from '../../../schema/resource.ts';
 import type { EntityKind } from '../api/ram.ts';
 import type { Params } from '../api/sign.ts';
-import type { AlibabaPass } from '../session.ts';
+import type { AlibabaInput } from '../session.ts';
 
 export interface EntitySpec extends CommonSpec {
   name?: string;
@@ -20,7 +18,19 @@ export interface EntityFacts {
   unmanaged?: string[];
 }
 
-export type EntityPass = AlibabaPass<EntitySpec, EntityFacts>;
+export type EntityInput = AlibabaInput<EntitySpec, EntityFacts>;
+
+export interface EntityStep<I extends EntityInput = EntityInput> extends Step<Io<I>> {
+  /** Names the limit that is missing until this step is done. */
+  limit?: string;
+}
+
+/** A step that cannot be made for now. It holds up the later effects, but not the other steps of its own. */
+export const heldUp = <S extends EntityStep>(step: S, why: Outcome | undefined): S =>
+  why ? { ...step, guard: () => Promise.resolve(why) } : step;
+
+/** For a limit that also hands something out or uses what is another's: a namespace that is refused gets none. */
+export const limiting = (input: EntityInput) => (input.refusal() === undefined ? 'revoke' : 'neutral');
 
 export interface Named {
   kind: EntityKind;
@@ -29,12 +39,26 @@ export interface Named {
 
 /** A user, group, role or policy. */
 export interface Entity extends RemoteObject, Named {
-  /** Its comments or description, without the owner mark. */
+  /** Its comments or description, without the owner label. */
   note: string;
   /** Its other fields, under RAM's names. */
   fields: Params;
   /** Its memberships and attachments, as `Group/NAME`, `System/NAME` or `Custom/NAME`. */
   grants: string[];
+  /** What each grant stands for, by its folded name. Read only when one is to be added or removed. */
+  sources?: Map<string, Source>;
+  /** A recent write may not show in it yet. */
+  mayLag?: boolean;
+}
+
+/** The group or policy behind a grant. */
+export interface Source {
+  exists: boolean;
+  owner?: string;
+  allows: boolean;
+  denies: boolean;
+  /** It lacks a Deny that git declares for it, or it is missing and nothing says what it will hold. */
+  lacksLimit: boolean;
 }
 
 export const nameOf = ({ spec, metadata }: Resource<EntitySpec>): string => spec.name ?? metadata.name;
@@ -44,17 +68,8 @@ export const fold = (name: string): string => name.toLowerCase();
 
 export const describe = ({ kind, name }: Named): string => `${kind.toLowerCase()} ${name}`;
 
-/** Reports a write to an entity, and notes that reads of it may lag. */
-export async function written<T>(
-  pass: AlibabaPass,
-  entity: Named,
-  write: Partial<Write>,
-  call: Promise<T>,
-): Promise<T> {
-  const result = await pass.session.lag.during(fold(describe(entity)), call);
-  pass.wrote({ action: 'Updated', what: describe(entity), id: pass.status.id, ...write });
-  return result;
-}
+/** The condition of an entity that lacks a limit which its spec asks for. */
+export const LIMIT_MISSING = 'LimitMissing';
 
 export const noteField = (kind: EntityKind) =>
   kind === 'User' || kind === 'Group'
@@ -62,25 +77,16 @@ export const noteField = (kind: EntityKind) =>
     : ({ spec: 'description', ram: 'Description', longest: 1024 } as const);
 
 /**
- * Users and groups take no tags, so the owner mark ends the free text of every entity: `NOTE [astra-operator:MARK]`.
+ * Users and groups take no tags, so the owner label ends the free text of every entity: `NOTE [astra-operator:LABEL]`.
  * A stored format: never change it.
  */
-export function markedNote(kind: EntityKind, note: string, mark: string): string {
-  const text = `${note}${note && ' '}[astra-operator:${mark}]`;
-  const { spec, longest } = noteField(kind);
-  if (text.length <= longest) return text;
-  const room = note.length - (text.length - longest);
-  throw new Blocked(
-    'Rejected',
-    `Beside the owner mark, RAM has room for ${room} characters. Write a shorter spec.${spec}.`,
-  );
-}
+export const labelledNote = (note: string, label: string): string => `${note}${note && ' '}[astra-operator:${label}]`;
 
 /** The longest owner label that fits beside this note. */
 export const roomForLabel = (kind: EntityKind, note: string): number =>
   noteField(kind).longest - `${note}${note && ' '}[astra-operator:]`.length;
 
-/** The last mark counts, so a note cannot pose as one. */
+/** The last label counts, so a note cannot pose as one. */
 export function parseNote(text: string): Pick<Entity, 'note' | 'owner'> {
   const last = [...text.matchAll(/ ?\[astra-operator:([a-z0-9.-]+)\]/g)].at(-1);
   if (!last) return { note: text };

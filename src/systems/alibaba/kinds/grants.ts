@@ -1,129 +1,128 @@
-import type { Definition } from '../../../schema/definition.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
+import { Blocked, type Effect, notYet, type Outcome } from '../../../reconcile/index.ts';
+import { hasRemoteCode } from '../../../remote/remote-error.ts';
 import { isTerminating } from '../../../schema/resource.ts';
-import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
-import type { Principal, RamClient } from '../api/ram.ts';
-import { AlibabaGroup } from '../schemas/group.ts';
-import { AlibabaPolicy } from '../schemas/policy.ts';
+import type { Principal } from '../api/ram.ts';
 import { ramOf } from '../session.ts';
-import { type Entity, type EntityPass, type EntitySpec, fold, written } from './entity.ts';
-import { requireJoinable } from './tenancy.ts';
+import { type Entity, type EntityFacts, type EntityInput, type EntityStep, heldUp, limiting } from './entity.ts';
+import {
+  describeGrant,
+  distinct,
+  droppedGrants,
+  heldGrants,
+  includesGrant,
+  parseGrant,
+  sendGrant,
+  wantedGrants,
+  without,
+} from './grant.ts';
+import { declarersOf, sourceOf } from './sources.ts';
+import { joinRefusal } from './tenancy.ts';
 
-// A grant is a membership or an attachment. It can carry no mark, so `status.granted` says which are the resource's.
+// Plans memberships and attachments. A Deny turns the effect round: to add it revokes, and to remove it grants.
 
-type GrantType = 'Group' | 'System' | 'Custom';
+const fieldOf = (grant: string): string => (parseGrant(grant)[0] === 'Group' ? 'groups' : 'policies');
+const isLimit = (entity: Entity, grant: string): boolean => sourceOf(entity, grant).denies;
 
-const parse = (grant: string) => grant.split('/') as [GrantType, string];
-const fieldOf = (grant: string): string => (parse(grant)[0] === 'Group' ? 'groups' : 'policies');
-const label = (grant: string): string => {
-  const [type, name] = parse(grant);
-  return type === 'Group' ? `group ${name}` : `${type.toLowerCase()} policy ${name}`;
-};
-
-export const includesGrant = (grants: string[] | undefined, grant: string): boolean =>
-  grants?.some((other) => fold(other) === fold(grant)) ?? false;
-
-const without = (grants: string[], others: string[]): string[] => grants.filter((it) => !includesGrant(others, it));
-const distinct = (grants: string[]): string[] => [...new Map(grants.map((it) => [fold(it), it])).values()].toSorted();
-
-const wantedGrants = ({ spec }: EntityPass): string[] =>
-  distinct([
-    ...(spec.groups ?? []).map((name) => `Group/${name}`),
-    ...(spec.policies?.system ?? []).map((name) => `System/${name}`),
-    ...(spec.policies?.custom ?? []).map((name) => `Custom/${name}`),
-  ]);
-
-export async function readGrants(ram: RamClient, principal: Principal): Promise<string[]> {
-  const policies = await ram.listAttached(principal);
-  const groups = principal.kind === 'User' ? await ram.listGroupsOf(principal.name) : [];
-  return [...policies.map((it) => `${it.PolicyType}/${it.PolicyName}`), ...groups.map((name) => `Group/${name}`)];
+function removal(entity: Entity, grant: string, effect: Effect): EntityStep {
+  const [what, field] = [`${describeGrant(grant)} from ${entity.name}`, fieldOf(grant)];
+  return {
+    effect,
+    change: { action: 'Revoked', what, id: entity.id, fields: [field], values: { [field]: { from: grant } } },
+    async run(io) {
+      await sendGrant(ramOf(io), entity as Principal, grant, 'remove');
+      return { status: { granted: io.status.granted && without(io.status.granted, [grant]) } };
+    },
+  };
 }
 
-/** Those on record. With no record, as after a restore, or when it may adopt, the declared ones that exist too. */
-export function heldGrants(pass: EntityPass, entity: Entity): string[] {
-  const { granted } = pass.status;
-  const adopts = granted === undefined || pass.spec.adoptionPolicy !== 'Never';
-  const present = adopts ? wantedGrants(pass).filter((grant) => includesGrant(entity.grants, grant)) : [];
-  return distinct([...present, ...(granted ?? [])]);
+const absent = (grant: string) => `RAM has no ${describeGrant(grant)}. Create it, or remove it from ${fieldOf(grant)}.`;
+
+function addition(entity: Entity, grant: string, effect: Effect): EntityStep {
+  const [what, field] = [`${describeGrant(grant)} to ${entity.name}`, fieldOf(grant)];
+  return {
+    effect,
+    change: { action: 'Granted', what, id: entity.id, fields: [field], values: { [field]: { to: grant } } },
+    intent: ({ granted = [] }) => ({ granted: distinct([...granted, grant]) }),
+    run: (io) =>
+      sendGrant(ramOf(io), entity as Principal, grant, 'add').catch((error: unknown) => {
+        if (!hasRemoteCode(error, 'EntityNotExist.Group', 'EntityNotExist.Policy')) throw error;
+        throw new Blocked('DependencyNotReady', absent(grant), { poll: true });
+      }),
+  };
 }
 
-/** It goes by the record alone, since a listing that lags may lack a grant that was just made. */
-export const droppedGrants = (pass: EntityPass): string[] =>
-  pass.isObserving ? [] : without(pass.status.granted ?? [], wantedGrants(pass));
-
-export const grantDifferences = (pass: EntityPass, entity: Entity): string[] => [
-  ...new Set([...without(wantedGrants(pass), entity.grants), ...droppedGrants(pass)].map(fieldOf)),
-];
-
-export function reportGrants(pass: EntityPass, entity: Entity): void {
-  if (!pass.isObserving) pass.status.granted = heldGrants(pass, entity);
-  const unmanaged = distinct(without(entity.grants, pass.status.granted ?? []));
-  pass.status.unmanaged = unmanaged.length > 0 ? unmanaged : undefined;
+/** Why a grant cannot be added, or cannot be relied on, for now. */
+function obstacleTo(input: EntityInput, entity: Entity, grant: string): Outcome | undefined {
+  const [[type, name], source] = [parseGrant(grant), sourceOf(entity, grant)];
+  const owners = declarersOf(input, grant).filter(({ status }) => status.owned);
+  const wait = (message: string): Outcome => ({ reason: 'DependencyNotReady', message, poll: owners.length > 0 });
+  if (!includesGrant(entity.grants, grant)) {
+    if (owners.length > 0 && owners.every(({ resource }) => isTerminating(resource)))
+      return wait(`The ${describeGrant(grant)} is being deleted. Remove it from ${fieldOf(grant)}.`);
+    const refusal = type === 'Group' && joinRefusal(input, name, source.exists ? source : undefined);
+    if (refusal) return refusal;
+  } else if (source.denies && entity.mayLag && !includesGrant(heldGrants(input, entity), grant))
+    return notYet(1000, `Waiting for RAM to show whether the ${describeGrant(grant)} is still there.`);
+  if (!source.exists) return wait(absent(grant));
+  return source.lacksLimit ? wait(`The ${describeGrant(grant)} lacks a Deny that its resource declares.`) : undefined;
 }
 
-function send(ram: RamClient, entity: Entity, grant: string, isAdding: boolean): Promise<void> {
-  const [type, name] = parse(grant);
-  if (type === 'Group') return isAdding ? ram.addToGroup(entity.name, name) : ram.removeFromGroup(entity.name, name);
-  const policy = { PolicyType: type, PolicyName: name };
-  return isAdding ? ram.attach(entity as Principal, policy) : ram.detach(entity as Principal, policy);
+function additions(input: EntityInput, entity: Entity): EntityStep[] {
+  const steps = wantedGrants(input).flatMap((grant): EntityStep[] => {
+    const { allows, denies, lacksLimit } = sourceOf(entity, grant);
+    const obstacle = entity.sources && obstacleTo(input, entity, grant);
+    if (!obstacle && includesGrant(entity.grants, grant)) return [];
+    if (!denies && !lacksLimit) return [heldUp(addition(entity, grant, 'grant'), obstacle)];
+    // What both allows and denies comes after the plain limits, and before the plain grants.
+    const effect = allows && !obstacle ? 'neutral' : limiting(input);
+    return [{ ...heldUp(addition(entity, grant, effect), obstacle), limit: describeGrant(grant) }];
+  });
+  // Each of those lacks the Deny of the others, so they go one at a time.
+  const [, ...later] = steps.filter(({ effect }) => effect === 'neutral');
+  return steps.map((step) => (later.includes(step) ? { ...step, effect: 'grant' } : step));
 }
 
-export async function revokeGrants<E extends Entity>(pass: EntityPass, entity: E, grants: string[]): Promise<E> {
-  for (const grant of grants) {
-    const write = { action: 'Revoked', what: `${label(grant)} from ${entity.name}`, fields: [fieldOf(grant)] };
-    await written(pass, entity, write, send(ramOf(pass), entity, grant, false));
-    pass.status.granted &&= without(pass.status.granted, [grant]);
-  }
-  return { ...entity, grants: without(entity.grants, grants) };
+/** Whether a Deny of the entity's would limit nothing without these. A group's also limits what its members have. */
+const isLeftBare = (entity: Entity, going: string[]): boolean =>
+  entity.kind !== 'Group' && without(entity.grants, going).length === 0;
+
+/** What both allows and denies goes as a revocation, as soon as it can uncover nothing that is to be denied. */
+function removals(entity: Entity, grants: string[], isLimitMissing = false): EntityStep[] {
+  const mayUncover = grants.some((it) => !isLimit(entity, it)) || (isLimitMissing && !isLeftBare(entity, grants));
+  return grants.map((grant) => {
+    const { allows, denies } = sourceOf(entity, grant);
+    return removal(entity, grant, !denies || (allows && !mayUncover) ? 'revoke' : 'grant');
+  });
 }
 
-/** For an entity that is being deleted: every grant, whoever made it. Policies go before groups. */
-export async function revokeAllGrants(pass: EntityPass, entity: Entity): Promise<void> {
-  const all = distinct([...entity.grants, ...(pass.status.granted ?? [])]);
-  for (const field of ['policies', 'groups']) {
-    await revokeGrants(
-      pass,
+export function grantSteps(input: EntityInput, entity: Entity): EntityStep[] {
+  const added = additions(input, entity);
+  return [
+    ...removals(
       entity,
-      all.filter((grant) => fieldOf(grant) === field),
-    );
-  }
+      droppedGrants(input),
+      added.some(({ limit }) => limit),
+    ),
+    ...added,
+  ];
 }
 
-/** Adds what is missing. One that has to wait does not hold up the others. */
-export async function addGrants<E extends Entity>(pass: EntityPass, entity: E): Promise<E> {
-  const missing = without(wantedGrants(pass), entity.grants);
-  if (missing.length === 0) return entity;
-  const held = heldGrants(pass, entity);
-  pass.status.granted = distinct([...held, ...missing]);
-  await pass.saveStatus();
-  const waits: Blocked[] = [];
-  for (const [index, grant] of missing.entries()) {
-    await addGrant(pass, entity, grant).catch((error: unknown) => {
-      // RAM may refuse to remove what it refused to add, which would hold up every later edit and the deletion.
-      const wasRefused = error instanceof RemoteError && error.reason !== 'Unavailable';
-      if (wasRefused) pass.status.granted = distinct([...held, ...missing.slice(0, index)]);
-      if (!(error instanceof Blocked)) throw error;
-      waits.push(error);
-    });
-  }
-  if (waits[0]) throw waits[0];
-  return { ...entity, grants: [...entity.grants, ...missing] };
+/** In a transfer. The successor sees to the limits, since it alone can add their replacements. */
+export const unwantedGrantSteps = (input: EntityInput, entity: Entity, successor: EntityInput): EntityStep[] =>
+  removals(
+    entity,
+    without(heldGrants(input, entity), wantedGrants(successor)).filter((it) => !isLimit(entity, it)),
+  );
+
+/** Removes every grant, policies before groups. Git can make the resource's own again, so those need not wait. */
+export function allGrantRemovals(entity: Entity, own: string[]): EntityStep[] {
+  const all = distinct([...entity.grants, ...own]).toSorted((a, b) => fieldOf(b).localeCompare(fieldOf(a)));
+  const goesAtOnce = (grant = '') => includesGrant(own, grant) && (!isLimit(entity, grant) || isLeftBare(entity, own));
+  return removals(entity, all).map((step, index) => ({ ...step, destroys: !goesAtOnce(all[index]) }));
 }
 
-async function addGrant(pass: EntityPass, entity: Entity, grant: string): Promise<void> {
-  const [type, name] = parse(grant);
-  const definition: Definition<EntitySpec> = type === 'Group' ? AlibabaGroup : AlibabaPolicy;
-  const holders = type === 'System' ? [] : pass.claimants(definition, fold(name)).filter(({ status }) => status?.owned);
-  if (holders.length > 0 && holders.every(isTerminating)) {
-    throw new Blocked('DependencyNotReady', `The ${label(grant)} is being deleted. Remove it from ${fieldOf(grant)}.`);
-  }
-  try {
-    if (type === 'Group') await requireJoinable(pass, name);
-    const write = { action: 'Granted', what: `${label(grant)} to ${entity.name}`, fields: [fieldOf(grant)] };
-    await written(pass, entity, write, send(ramOf(pass), entity, grant, true));
-  } catch (error) {
-    if (!hasRemoteCode(error, 'EntityNotExist.Group', 'EntityNotExist.Policy')) throw error;
-    const message = `RAM has no ${label(grant)}. Create it, or remove it from ${fieldOf(grant)}.`;
-    throw new Blocked('DependencyNotReady', message, { poll: holders.length > 0 });
-  }
+export function grantFacts(input: EntityInput, entity: Entity): EntityFacts {
+  const granted = input.isObserving ? input.status.granted : heldGrants(input, entity);
+  const unmanaged = distinct(without(entity.grants, granted));
+  return { granted, unmanaged: unmanaged.length > 0 ? unmanaged : undefined };
 }

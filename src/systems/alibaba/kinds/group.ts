@@ -1,38 +1,49 @@
-import type { Kind } from '../../../reconcile/kind.ts';
+import { isTerminating } from '../../../schema/resource.ts';
+import type { Principal } from '../api/ram.ts';
 import type { Group } from '../api/wire.ts';
 import { AlibabaGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
-import { type AlibabaPass, ramOf } from '../session.ts';
-import { type Entity, parseNote, written } from './entity.ts';
+import { type AlibabaInput, ramOf } from '../session.ts';
+import { type Entity, heldUp, parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
-import { readGrants, revokeAllGrants } from './grants.ts';
-
-type GroupPass = AlibabaPass<GroupSpec, GroupFacts>;
+import { readGrants } from './grant.ts';
+import { isHeldByResource, stillLimits, takeFrom } from './holders.ts';
+import { sourceOf } from './sources.ts';
 
 const idOf = (group: Group): string => group.GroupId || group.GroupName;
 
-function entityOf(group: Group, grants: string[] = []): Entity {
-  return { kind: 'Group', id: idOf(group), name: group.GroupName, ...parseNote(group.Comments), fields: {}, grants };
-}
-
-export const groupKind: Kind<GroupPass, Entity> = entityKind<GroupPass, Entity>({
+export const groupKind = entityKind<AlibabaInput<GroupSpec, GroupFacts>, Entity & { members: Principal[] }>({
   kind: 'Group',
   definition: AlibabaGroup,
   fields: () => [],
 
-  async read(pass, name) {
-    const group = await ramOf(pass).getGroup(name);
-    return group && entityOf(group, await readGrants(ramOf(pass), { kind: 'Group', name }));
+  async read(io, name) {
+    const ram = ramOf(io);
+    const group = await ram.getGroup(name);
+    if (!group) return undefined;
+    const grants = await readGrants(ram, { kind: 'Group', name });
+    const names = isTerminating(io.resource) ? await ram.listMembers(name) : [];
+    const members = names.map((name): Principal => ({ kind: 'User', name }));
+    return {
+      kind: 'Group',
+      id: idOf(group),
+      name: group.GroupName,
+      ...parseNote(group.Comments),
+      fields: {},
+      grants,
+      members,
+    };
   },
 
-  nameOfID: async (pass, id) => (await ramOf(pass).listGroups()).find((group) => idOf(group) === id)?.GroupName,
-  create: async (pass, name, { Comments }) => entityOf(await ramOf(pass).createGroup(name, String(Comments))),
+  nameOfID: async (io, id) => (await ramOf(io).listGroups()).find((group) => idOf(group) === id)?.GroupName,
+  create: async (io, name, { Comments }) => idOf(await ramOf(io).createGroup(name, String(Comments))),
 
-  async empty(pass, group) {
-    const ram = ramOf(pass);
-    for (const member of await ram.listMembers(group.name)) {
-      const write = { action: 'Revoked', what: `group ${group.name} from ${member}` };
-      await written(pass, { kind: 'User', name: member }, write, ram.removeFromGroup(member, group.name));
-    }
-    await revokeAllGrants(pass, group);
+  empty(input, group, grantRemovals) {
+    const grant = `Group/${group.name}`;
+    const isLimit = group.grants.some((it) => sourceOf(group, it).denies);
+    const limited = isLimit ? group.members.filter((it) => isHeldByResource(input, it, grant)) : [];
+    const wait = stillLimits(limited, grant);
+    const leaving = group.members.map((it) => heldUp(takeFrom(it, grant), limited.includes(it) ? wait : undefined));
+    // What may be a limit stays for as long as the group has a member.
+    return [...leaving, ...grantRemovals.filter(({ destroys }) => !destroys || !isLimit || leaving.length === 0)];
   },
 });

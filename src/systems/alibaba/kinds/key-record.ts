@@ -1,102 +1,85 @@
-import { isReady } from '../../../schema/conditions.ts';
-import { type Ledger, ledgerOf } from '../../../credentials/ledger.ts';
-import { markOn, readSecret, secretNameOf } from '../../../credentials/secret.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
-import { requirePermitted, rivalsOf } from '../../../reconcile/ownership.ts';
-import { isTerminating } from '../../../schema/resource.ts';
-import { decodeSecret } from '../../../reconcile/secrets.ts';
+import { idsIn, type Listing, ownerOfSecret, recordOf, type Stored } from '../../../credentials/index.ts';
 import { keyOf } from '../../../kube/cluster.ts';
-import { tolerating } from '../api/errors.ts';
+import { Blocked, decodeSecret, type Io, type Outcome } from '../../../reconcile/index.ts';
+import { isTerminating, type Resource } from '../../../schema/resource.ts';
+import { NETWORK_DENIED, tolerating } from '../api/errors.ts';
 import type { AccessKey } from '../api/wire.ts';
 import { type AccessKeyFacts, type AccessKeySpec, AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
-import { type AlibabaPass, ramOf } from '../session.ts';
+import { type AlibabaInput, ramOf } from '../session.ts';
 import { fold, nameOf } from './entity.ts';
-import { tryCredentials } from './proof.ts';
+import { refusalCode } from './proof.ts';
 import { limitsOf } from './tenancy.ts';
 
-// A key can carry no mark. This file decides which of a user's keys are a resource's own.
+// A key can carry no owner label. This file decides which of a user's keys are a resource's own.
 
-export type KeyPass = AlibabaPass<AccessKeySpec, AccessKeyFacts>;
+export type KeyInput = AlibabaInput<AccessKeySpec, AccessKeyFacts>;
+
+export interface LiveKey {
+  id: string;
+  userName: string;
+  isActive: boolean;
+}
 
 /** How far a key's creation time may be from the time of the request: the deadline of a call, and some clock skew. */
 const ISSUE_WINDOW_MS = 60_000;
 
-export const userOf = (pass: KeyPass) => pass.get(AlibabaUser, pass.spec.userRef.name);
+export const userOf = (input: KeyInput) => input.get(AlibabaUser, input.spec.userRef.name)?.resource;
 
-function requireReadyUser(pass: KeyPass): string {
-  const user = userOf(pass);
-  if (user && isReady(user) && !isTerminating(user)) return nameOf(user);
-  const state = user ? 'is not ready. See its conditions' : 'does not exist. Create it';
-  throw new Blocked('DependencyNotReady', `AlibabaUser ${pass.spec.userRef.name} ${state}.`);
+export function referredName(input: KeyInput): string | undefined {
+  const user = userOf(input);
+  return user && nameOf(user);
 }
 
-/** The RAM name of the user who is to get a working key. The user may have changed since the pass began. */
-export function requireUser(pass: KeyPass): string {
-  requirePermitted(pass);
-  return requireReadyUser(pass);
+/** Whether the resource stands for an entity in RAM, be that in sync or not. */
+export const isFound = ({ spec, status }: Resource): boolean =>
+  status?.owned === true || (spec.managementPolicy === 'Observe' && status?.id !== undefined);
+
+export function notReady(kind: string, name: string | undefined, resource: Resource | undefined): Outcome {
+  const state = resource ? 'is not ready. See its conditions' : 'does not exist. Create it';
+  return { reason: 'DependencyNotReady', message: `${kind} ${name} ${state}.` };
 }
 
-/** A namespace with limits gets keys only for users that it manages. */
-function mayHaveKeys(pass: KeyPass): boolean {
-  const user = userOf(pass);
-  if (!pass.link.tenantOf(pass.namespace)) return false;
-  return !limitsOf(pass) || (user?.spec.managementPolicy === 'Manage' && user.status?.owned === true);
+export const keyIDsFact = (ids: string[]) => ({ keyIDs: ids.length > 0 ? [...new Set(ids)] : undefined });
+
+const keysOf = async (io: Io<KeyInput>, userName?: string): Promise<AccessKey[]> =>
+  (userName ? await tolerating(['EntityNotExist.User'], ramOf(io).listKeys(userName)) : undefined) ?? [];
+
+export async function listKeys(io: Io<KeyInput>, stored: Stored): Promise<Listing<KeyInput, LiveKey>> {
+  const { keyIDs, issuing, userName = stored.record?.subject } = io.status;
+  const referred = io.isObserving || isTerminating(io.resource) ? undefined : referredName(io);
+  const keys = await keysOf(io, userName);
+  const lost = issuing ? lostKey(io, keys, issuing) : [];
+  const recorded = keyIDs ?? (await vouchedFor(io, keys, stored));
+  const given = handedOver(io, stored);
+  const own = keys.filter(({ AccessKeyId: id }) => [...recorded, ...lost].includes(id) && !given.includes(id));
+  const ids = own.map((key) => key.AccessKeyId);
+  const keysOfReferred = fold(referred ?? '') === fold(userName ?? '') ? keys : await keysOf(io, referred);
+  return {
+    live: own.map((key) => ({ id: key.AccessKeyId, userName: userName ?? '', isActive: key.Status === 'Active' })),
+    others: keysOfReferred.map((key) => key.AccessKeyId).filter((id) => !ids.includes(id)),
+    isIncomplete:
+      (issuing !== undefined && lost.length === 0) || keyIDs?.some((id) => !ids.includes(id) && !given.includes(id)),
+    status: { ...keyIDsFact(ids), issuing: undefined, ...(ids.length > 0 && { userName }) },
+  };
 }
 
-export const keysSubject = (userName: string): string => `keys of ${fold(userName)}`;
-
-export const listKeys = async (pass: KeyPass, userName: string): Promise<AccessKey[]> =>
-  (await tolerating(['EntityNotExist.User'], ramOf(pass).listKeys(userName))) ?? [];
-
-export const idsIn = ({ id, retiring }: Ledger): string[] => [id, ...retiring.map((key) => key.id)];
-
-export function record(pass: KeyPass, ids: string[]): void {
-  pass.status.keyIDs = ids.length > 0 ? [...new Set(ids)] : undefined;
-}
-
-/** The resource's own keys among those of the user. It brings the record in status up to date. */
-export async function ownKeys(pass: KeyPass, userName: string, ledger?: Ledger): Promise<AccessKey[]> {
-  const readAt = Date.now();
-  const keys = await listKeys(pass, userName);
-  const { keyIDs = [], issuing } = pass.status;
-  const lost = issuing ? lostKey(pass, keys, issuing) : [];
-  const isListed = (id: string) => keys.some((key) => key.AccessKeyId === id);
-  const isRestored = ledger !== undefined && pass.status.keyIDs === undefined;
-  const expected = isRestored ? [ledger.id] : keyIDs;
-  if ((issuing && lost.length === 0) || !expected.every(isListed)) {
-    pass.session.lag.requireCaughtUp(pass, keysSubject(userName), readAt);
-  }
-  const recovered = isRestored ? await vouchedFor(pass, userName, keys, ledger) : [];
-  const given = await handedOver(pass);
-  const own = [...keyIDs, ...lost, ...recovered].filter((id) => isListed(id) && !given.includes(id));
-  record(pass, own);
-  pass.status.issuing = undefined;
-  return keys.filter((key) => pass.status.keyIDs?.includes(key.AccessKeyId));
-}
-
-/** The keys that went with the Secret. Anyone can relabel a Secret, so it counts only once a handover has begun. */
-async function handedOver(pass: KeyPass): Promise<string[]> {
-  const { heir } = pass.status;
+/** The keys that went with the Secret. Anyone can relabel a Secret, so it counts only once a transfer has begun. */
+function handedOver(input: KeyInput, { secret }: Stored): string[] {
+  const { heir } = input.status;
   if (!heir) return [];
-  const secret = await readSecret(pass, secretNameOf(pass.resource));
-  // The heir may have handed it on already.
-  const heirs = [
-    heir,
-    ...rivalsOf(pass).map((rival) => pass.peer(AlibabaAccessKey, rival as KeyPass['resource']).mark),
-  ];
-  const ledger = heirs.includes(markOn(pass, secret) ?? '') ? ledgerOf(secret) : undefined;
-  return ledger ? idsIn(ledger) : [];
+  // The successor may have handed it on already.
+  const successors = [heir, ...input.rivals().map(({ ownerLabel }) => ownerLabel)];
+  return successors.includes(ownerOfSecret(input, secret) ?? '') ? idsIn(recordOf(secret)) : [];
 }
 
 /**
  * The key that a request made although its reply was lost: new since then, made at that time, still active, and no
  * other resource's. Of two such keys one is someone else's, so neither is taken.
  */
-function lostKey(pass: KeyPass, keys: AccessKey[], issuing: NonNullable<AccessKeyFacts['issuing']>): string[] {
-  const others = [...pass.link.resources(AlibabaAccessKey)].filter(
-    ({ metadata }) => keyOf(metadata) !== pass.entry.key,
-  );
+function lostKey(input: KeyInput, keys: AccessKey[], issuing: NonNullable<AccessKeyFacts['issuing']>): string[] {
+  const all = [...input.connection.resources(AlibabaAccessKey)];
+  const others = all.filter(({ metadata }) => keyOf(metadata) !== input.key);
   const taken = new Set([...issuing.before, ...others.flatMap(({ status }) => status?.keyIDs ?? [])]);
   const candidates = keys
     .filter(({ CreateDate }) => Math.abs(Date.parse(CreateDate) - Date.parse(issuing.at)) <= ISSUE_WINDOW_MS)
@@ -104,17 +87,33 @@ function lostKey(pass: KeyPass, keys: AccessKey[], issuing: NonNullable<AccessKe
   return candidates.length === 1 ? candidates.map((key) => key.AccessKeyId) : [];
 }
 
-/** With no record, as after a restore, the Secret tells. Anyone can edit its ledger, so its value must bear it out. */
-async function vouchedFor(pass: KeyPass, userName: string, keys: AccessKey[], ledger: Ledger): Promise<string[]> {
-  const key = keys.find(({ AccessKeyId }) => AccessKeyId === ledger.id);
-  const secret = key && (await readSecret(pass, secretNameOf(pass.resource)));
-  if (!key || !secret) return [];
-  const { arn, refusal } = await tryCredentials(pass, ledger.id, decodeSecret(secret));
-  if (arn === undefined && refusal !== 'InvalidAccessKeyId.Inactive') return [];
-  // A disabled key proves nothing, nor does a key prove the one before it. Both count only for the resource's user.
-  if (!isTerminating(pass.resource)) requireReadyUser(pass);
-  const user = userOf(pass);
-  const isOwnUser = user !== undefined && fold(nameOf(user)) === fold(userName) && mayHaveKeys(pass);
-  if (isOwnUser) return idsIn(ledger);
-  return arn === undefined ? [] : [ledger.id];
+/** With no status, as after a restore, the Secret tells. Anyone can edit its record, so its value must bear it out. */
+async function vouchedFor(io: Io<KeyInput>, keys: AccessKey[], { secret, record }: Stored): Promise<string[]> {
+  if (!secret || !record || !keys.some(({ AccessKeyId }) => AccessKeyId === record.id)) return [];
+  const refusal = await refusalCode(io, record.id, decodeSecret(secret));
+  if (refusal !== undefined && ![NETWORK_DENIED, 'InvalidAccessKeyId.Inactive'].includes(refusal)) return [];
+  // A refused key proves nothing, nor does a key prove the one before it. Both count only for the resource's user.
+  const user = userOf(io);
+  if (!isTerminating(io.resource) && !(user && isFound(user))) {
+    const { reason, message } = notReady('AlibabaUser', io.spec.userRef.name, user);
+    throw new Blocked(reason, message);
+  }
+  const userName = io.status.userName ?? record.subject;
+  if (user && fold(nameOf(user)) === fold(userName) && mayHaveKeys(io, user)) return idsIn(record);
+  return refusal === undefined ? [record.id] : [];
+}
+
+/** A namespace with limits gets keys only for users that it manages. */
+function mayHaveKeys(input: KeyInput, { spec, status }: Resource): boolean {
+  if (!input.connection.tenantOf(input.namespace)) return false;
+  return !limitsOf(input) || (spec.managementPolicy === 'Manage' && status?.owned === true);
+}
+
+/** Those of a user's keys that no resource has on record. Undefined if there are none. */
+export function unmanagedKeys({ connection }: AlibabaInput, keys: AccessKey[] = []): string[] | undefined {
+  const ids = new Set(keys.map((key) => key.AccessKeyId));
+  for (const { status } of ids.size > 0 ? connection.resources(AlibabaAccessKey) : []) {
+    for (const id of status?.keyIDs ?? []) ids.delete(id);
+  }
+  return ids.size > 0 ? [...ids].sort() : undefined;
 }

@@ -1,56 +1,70 @@
-import { offerPassword } from '../../../credentials/password.ts';
-import type { LoginProfile } from '../api/wire.ts';
+import { offerPassword } from '../../../credentials/index.ts';
+import type { Step } from '../../../reconcile/index.ts';
+import type { AccessKey, LoginProfile } from '../api/wire.ts';
 import type { UserFacts, UserSpec } from '../schemas/user.ts';
-import { type AlibabaPass, ramOf } from '../session.ts';
-import { type Entity, written } from './entity.ts';
+import { type AlibabaCaller, type AlibabaInput, ramOf } from '../session.ts';
+import { type Entity, type EntityStep, limiting } from './entity.ts';
 
-export type UserPass = AlibabaPass<UserSpec, UserFacts>;
+export type UserInput = AlibabaInput<UserSpec, UserFacts>;
+export type UserStep = EntityStep<UserInput>;
 
-/** `login` and `device` are read only when the spec names them. */
+/** `login` and `device` are read only when the spec names them, or the user is to go; `keys` when it is managed. */
 export interface UserEntity extends Entity {
   login?: LoginProfile;
   /** The serial number of its MFA device. */
   device?: string;
+  keys?: AccessKey[];
 }
 
-/** The person may have chosen the present password. With no revision on record, as after a restore, it stays. */
-function asksForReset({ spec, status, isObserving }: UserPass): boolean {
-  const revision = spec.login?.initialPassword?.revision;
-  return !isObserving && status.passwordRevision !== undefined && status.passwordRevision !== revision;
-}
+const changeOf = ({ id, name }: UserEntity, action: string, field: string) => ({
+  action,
+  what: `the login of ${name}`,
+  id,
+  fields: [field],
+});
 
-export function loginDiffers(pass: UserPass, { login }: UserEntity): boolean {
-  const wanted = pass.spec.login;
-  if (!wanted) return false;
-  if (!wanted.enabled || !login) return wanted.enabled !== (login !== undefined);
-  return asksForReset(pass) || (wanted.requireMFA ?? login.MFABindRequired) !== login.MFABindRequired;
-}
+export const removeLogin = (user: UserEntity): Step<AlibabaCaller> => ({
+  effect: 'revoke',
+  change: changeOf(user, 'Revoked', 'login'),
+  run: (io) => ramOf(io).deleteLogin(user.name),
+});
 
-export async function removeLogin(pass: UserPass, user: UserEntity): Promise<undefined> {
-  const write = { action: 'Revoked', what: `the login of ${user.name}`, fields: ['login'] };
-  await written(pass, user, write, ramOf(pass).deleteLogin(user.name));
-}
+export function loginSteps(input: UserInput, user: UserEntity): UserStep[] {
+  const { spec, status, isObserving } = input;
+  const { login } = user;
+  if (!spec.login) return [];
+  const { enabled, initialPassword, requireMFA } = spec.login;
+  if (!enabled || !initialPassword) return login ? [removeLogin(user)] : [];
+  // An observer reports any difference in the login under that one name.
+  const change = (action: string, field: string) => changeOf(user, action, isObserving ? 'login' : field);
 
-/** Returns the login as it then is. */
-export async function settleLogin(pass: UserPass, user: UserEntity): Promise<LoginProfile | undefined> {
-  if (!loginDiffers(pass, user)) return user.login;
-  const { enabled, initialPassword, requireMFA } = pass.spec.login ?? {};
-  if (!enabled || !initialPassword) return removeLogin(pass, user);
+  const setPassword: UserStep = {
+    effect: login ? limiting(input) : 'grant',
+    change: change(login ? 'Reset' : 'Set', 'initialPassword'),
+    async run(io) {
+      const MFABindRequired = requireMFA === true || login?.MFABindRequired === true;
+      const flags = { PasswordResetRequired: initialPassword.mustChange, MFABindRequired };
+      await offerPassword(io, initialPassword, (Password) =>
+        ramOf(io)[login ? 'updateLogin' : 'createLogin'](user.name, { ...flags, Password }),
+      );
+      return { status: { passwordRevision: initialPassword.revision } };
+    },
+  };
+  if (!login) return [setPassword];
 
-  const ram = ramOf(pass);
-  const what = `the login of ${user.name}`;
-  const MFABindRequired = requireMFA ?? user.login?.MFABindRequired ?? false;
-  if (user.login && !asksForReset(pass)) {
-    const login = { ...user.login, MFABindRequired };
-    await written(pass, user, { what, fields: ['requireMFA'] }, ram.updateLogin(user.name, login));
-    return login;
+  const steps: UserStep[] = [];
+  if (requireMFA !== undefined && requireMFA !== login.MFABindRequired) {
+    steps.push({
+      effect: requireMFA ? 'revoke' : 'grant',
+      limit: requireMFA ? 'login.requireMFA' : undefined,
+      change: { ...change('Updated', 'requireMFA'), values: { requireMFA: { from: !requireMFA, to: requireMFA } } },
+      run: (io) => ramOf(io).updateLogin(user.name, { ...login, MFABindRequired: requireMFA }),
+    });
   }
-  const login = { PasswordResetRequired: initialPassword.mustChange, MFABindRequired };
-  await offerPassword(pass, initialPassword, (Password) => {
-    const sent = { ...login, Password };
-    const call = user.login ? ram.updateLogin(user.name, sent) : ram.createLogin(user.name, sent);
-    return written(pass, user, { action: user.login ? 'Reset' : 'Set', what, fields: ['initialPassword'] }, call);
-  });
-  pass.status.passwordRevision = initialPassword.revision;
-  return login;
+  // The person may have chosen the present password. With no revision on record, as after a restore, it stays.
+  const asksForReset =
+    !isObserving && (status.passwordRevision ?? initialPassword.revision) !== initialPassword.revision;
+  if (!asksForReset) return steps;
+  // Both steps send both flags, so one that lifts MFA must rest on a read that shows the reset.
+  return [...steps.filter(({ limit }) => limit), setPassword];
 }

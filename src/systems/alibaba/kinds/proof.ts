@@ -1,25 +1,34 @@
+import { isProven, noteProven } from '../../../credentials/index.ts';
+import type { Io, Outcome } from '../../../reconcile/index.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
+import { NETWORK_DENIED } from '../api/errors.ts';
 import { credentialsIn } from '../api/sign.ts';
-import type { AlibabaPass } from '../session.ts';
-
-/** Whom a Secret's values sign in as, or the code with which they are refused. */
-export type Proof = { arn: string; refusal?: undefined } | { arn?: undefined; refusal: string };
+import type { AlibabaInput } from '../session.ts';
 
 const isRefusal = (code = ''): boolean =>
   /^(InvalidAccessKeyId|(Invalid|Missing)SecurityToken|SignatureDoesNotMatch)/.test(code);
 
-/** Tries credentials. Values that have worked are not tried again. */
-export async function tryCredentials(pass: AlibabaPass, id: string, values: Record<string, string>): Promise<Proof> {
+export const refusedByNetwork = (remedy: string): Outcome => ({
+  reason: 'Unauthorized',
+  message: `A network policy refuses the new key from the operator's address (${NETWORK_DENIED}). ${remedy}.`,
+});
+
+/** The code with which a Secret's values are refused, if they are. Values that have worked are not tried again. */
+export async function refusalCode(
+  io: Io<AlibabaInput>,
+  id: string,
+  values: Record<string, string>,
+): Promise<string | undefined> {
   const credentials = credentialsIn(values);
-  if (credentials?.accessKeyId !== id) return { refusal: 'Malformed' };
-  const key = JSON.stringify(credentials);
+  if (credentials?.accessKeyId !== id) return 'Malformed';
+  const value = JSON.stringify(credentials);
+  if (isProven(io, id, value)) return undefined;
   try {
-    const arn = pass.memory.get(key) ?? (await pass.session.sts(pass.urgency, credentials).callerIdentity()).Arn;
-    pass.memory.clear();
-    pass.memory.set(key, arn);
-    return { arn };
+    await io.session.sts(io.urgency, credentials).callerIdentity();
   } catch (error) {
-    if (error instanceof RemoteError && isRefusal(error.code)) return { refusal: String(error.code) };
+    if (error instanceof RemoteError && isRefusal(error.code)) return error.code;
     throw error;
   }
+  noteProven(io, id, value);
+  return undefined;
 }

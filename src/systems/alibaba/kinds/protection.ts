@@ -1,7 +1,7 @@
-import { Blocked } from '../../../reconcile/outcome.ts';
+import type { Outcome, Step } from '../../../reconcile/index.ts';
 import { tolerating } from '../api/errors.ts';
 import type { Principal, RamClient } from '../api/ram.ts';
-import { type AlibabaPass, ramOf, sessionsOf } from '../session.ts';
+import { type AlibabaCaller, ramOf, sessionsOf } from '../session.ts';
 import { describe, fold, type Named } from './entity.ts';
 
 /** The caller, and as far as `kind` calls for it, its groups and the custom policies of both. */
@@ -15,15 +15,22 @@ async function sourcesOfAccess(ram: RamClient, caller: Principal, kind: Named['k
   return custom.map(({ PolicyName }) => ({ kind: 'Policy', name: PolicyName }));
 }
 
-/** Refuses any change to what the operator's own access rests on. Even an addition can be a Deny. */
-export async function requireUnprotected(pass: AlibabaPass, entity: Named): Promise<void> {
-  for (const { caller, link } of sessionsOf(pass)) {
+async function protection(io: AlibabaCaller, entity: Named): Promise<Outcome | undefined> {
+  for (const { caller, connection } of sessionsOf(io)) {
     if (!caller) continue;
     // Another connection whose caller has been deleted has no access left to protect.
-    const gone = link === pass.link ? [] : [`EntityNotExist.${caller.kind}`];
-    const sources = await tolerating(gone, sourcesOfAccess(ramOf(pass), caller, entity.kind));
+    const gone = connection === io.connection ? [] : [`EntityNotExist.${caller.kind}`];
+    const sources = await tolerating(gone, sourcesOfAccess(ramOf(io), caller, entity.kind));
     if (!sources?.some((source) => fold(describe(source)) === fold(describe(entity)))) continue;
-    const why = `AlibabaAccount ${link.resource.metadata.name} gets its access through ${describe(entity)}`;
-    throw new Blocked('Protected', `${why}. Change it by hand, and refer to it with managementPolicy: Observe.`);
+    const why = `AlibabaAccount ${connection.resource.metadata.name} gets its access through ${describe(entity)}`;
+    return {
+      reason: 'Protected',
+      message: `${why}. Change it by hand, and refer to it with managementPolicy: Observe.`,
+    };
   }
+  return undefined;
 }
+
+/** Refuses any change to what the operator's own access rests on. Even an addition can be a Deny. */
+export const guarded = <C extends AlibabaCaller>(entity: Named, steps: Step<C>[]): Step<C>[] =>
+  steps.map((step) => ({ ...step, guard: async (io) => (await protection(io, entity)) ?? step.guard?.(io) }));

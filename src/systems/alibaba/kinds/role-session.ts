@@ -1,24 +1,23 @@
 import { createHash } from 'node:crypto';
-import type { Issuer } from '../../../credentials/issuer.ts';
-import { issuedKind } from '../../../credentials/kind.ts';
-import { secretNameOf } from '../../../credentials/secret.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
-import { requirePermitted } from '../../../reconcile/ownership.ts';
-import { isTerminating } from '../../../schema/resource.ts';
-import { decodeSecret } from '../../../reconcile/secrets.ts';
-import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
+import { issuedKind, secretNameOf } from '../../../credentials/index.ts';
 import { keyOf, timestamp } from '../../../kube/cluster.ts';
+import { Blocked, type Connection, decodeSecret, type Outcome } from '../../../reconcile/index.ts';
+import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
+import { conditionOf } from '../../../schema/conditions.ts';
+import { isTerminating } from '../../../schema/resource.ts';
 import { documentText } from '../api/document.ts';
+import { NETWORK_DENIED } from '../api/errors.ts';
 import type { AssumeRole } from '../api/sts.ts';
 import { seconds } from '../schemas/common.ts';
 import { AlibabaRole } from '../schemas/role.ts';
 import { AlibabaRoleSession, type RoleSessionFacts, type RoleSessionSpec } from '../schemas/role-session.ts';
-import { ACCOUNT_KEY, type AlibabaPass, sessionsOf } from '../session.ts';
-import { nameOf } from './entity.ts';
-import { tryCredentials } from './proof.ts';
+import { ACCOUNT_KEY, type AlibabaInput, sessionsOf } from '../session.ts';
+import { fold, LIMIT_MISSING, nameOf } from './entity.ts';
+import { isFound, notReady } from './key-record.ts';
+import { refusalCode, refusedByNetwork } from './proof.ts';
 import { roleRefusal } from './tenancy.ts';
 
-type SessionPass = AlibabaPass<RoleSessionSpec, RoleSessionFacts>;
+type SessionInput = AlibabaInput<RoleSessionSpec, RoleSessionFacts>;
 
 const LONGEST_POLICY = 2048;
 
@@ -27,27 +26,85 @@ const REMEDIES = new Map([
   ['InvalidParameter.DurationSeconds', "Write a duration within the role's maxSessionDuration."],
 ]);
 
-const roleOf = (pass: SessionPass) => pass.spec.roleRef && pass.get(AlibabaRole, pass.spec.roleRef.name);
+/** STS has no way to list a session or to end one, so the Secret's record is all that is known of it. */
+export const roleSessionKind = issuedKind<SessionInput, { id: string }>({
+  definition: AlibabaRoleSession,
+  slots: Number.POSITIVE_INFINITY,
+  list: async (_io, { record }) => ({ live: record ? [{ id: record.id }] : [] }),
+  usedBy,
 
-function arnOf(pass: SessionPass): string | undefined {
-  const role = roleOf(pass);
-  return role ? `acs:ram::${pass.link.spec.accountID}:role/${nameOf(role)}` : pass.spec.roleARN;
+  async attempt(io, { id }, data) {
+    const code = await refusalCode(io, id, data);
+    if (code === NETWORK_DENIED) return refusedByNetwork('Allow it in that policy');
+    return code === undefined ? 'works' : 'wrong';
+  },
+
+  refusal(input) {
+    const arn = arnOf(input);
+    return arn && roleRefusal(input, arn);
+  },
+
+  isUnwanted(input, _session, record) {
+    const request = requestOf(input);
+    return !request || record?.subject !== subjectOf(input, request);
+  },
+
+  issue(input, _set, { store }) {
+    const request = requestOf(input);
+    if (!request) return notReady('AlibabaRole', input.spec.roleRef?.name, roleOf(input));
+    const subject = subjectOf(input, request);
+    return (
+      missingLimit(input) ??
+      oversized(request) ?? {
+        change: { action: 'Issued', what: `a session of ${request.RoleArn}` },
+        async run(io) {
+          const askedAt = io.now;
+          const session = await io.session
+            .sts(io.urgency)
+            .assumeRole(request)
+            .catch((error: unknown) => Promise.reject(explain(input, error, request)));
+          const { AccessKeyId: id, AccessKeySecret, SecurityToken, Expiration: expiration } = session;
+          // STS may grant less than was asked. The floor keeps a skewed clock from causing a loop of renewals.
+          const lifeMs = Math.min(
+            seconds(io.spec.duration) * 1000,
+            Math.max(Date.parse(expiration) - askedAt, 120_000),
+          );
+          const data = { accessKeyId: id, accessKeySecret: AccessKeySecret, securityToken: SecurityToken, expiration };
+          return { created: id, next: store({ id, subject, data, renewAt: askedAt + lifeMs / 2 }) };
+        },
+      }
+    );
+  },
+
+  keep(input, { secret, record }) {
+    const expiresAt = Date.parse((secret && record && decodeSecret(secret).expiration) ?? '');
+    return { status: { roleARN: arnOf(input), expiresAt: Number.isNaN(expiresAt) ? undefined : timestamp(expiresAt) } };
+  },
+});
+
+const roleOf = (input: SessionInput) => input.spec.roleRef && input.get(AlibabaRole, input.spec.roleRef.name)?.resource;
+
+const arnFor = ({ connection }: SessionInput, name: string) => `acs:ram::${connection.spec.accountID}:role/${name}`;
+
+function arnOf(input: SessionInput): string | undefined {
+  const role = roleOf(input);
+  return role ? arnFor(input, nameOf(role)) : input.spec.roleARN;
 }
 
 /** It goes by the Secret's name, since the key in it changes with each renewal. */
-function isInUse(pass: SessionPass): boolean {
-  pass.dependsOn(ACCOUNT_KEY);
-  const secret = keyOf({ namespace: pass.namespace, name: pass.status.secretName ?? secretNameOf(pass.resource) });
-  return sessionsOf(pass).some(({ link }) => keyOf(link.spec.credentialsSecretRef) === secret);
+function usedBy(input: SessionInput): Connection[] {
+  input.dependsOn(ACCOUNT_KEY);
+  const secret = keyOf({ namespace: input.namespace, name: input.status.secretName ?? secretNameOf(input.resource) });
+  const connections = sessionsOf(input).map(({ connection }) => connection);
+  return connections.filter(({ spec }) => keyOf(spec.credentialsSecretRef) === secret);
 }
 
-/** Undefined while the role is not there. It need not be in sync: renewal must not wait for a missing policy. */
-function requestOf(pass: SessionPass): AssumeRole | undefined {
-  const { spec, namespace, resource } = pass;
-  const [role, RoleArn] = [roleOf(pass), arnOf(pass)];
-  const isFound = role?.status?.owned || (role?.spec.managementPolicy === 'Observe' && role.status?.id);
+/** Undefined while the role is not there. It need not be in sync: renewal must not wait for a missing Allow. */
+function requestOf(input: SessionInput): AssumeRole | undefined {
+  const { spec, namespace, resource } = input;
+  const [role, RoleArn] = [roleOf(input), arnOf(input)];
   // The operator's own role is protected, and so stays although its resource is being deleted.
-  if (!RoleArn || (role && (!isFound || (isTerminating(role) && !isInUse(pass))))) return undefined;
+  if (!RoleArn || (role && (!isFound(role) || (isTerminating(role) && usedBy(input).length === 0)))) return undefined;
   return {
     RoleArn,
     RoleSessionName: spec.sessionName ?? `${namespace}.${resource.metadata.name}`.slice(0, 64),
@@ -57,83 +114,36 @@ function requestOf(pass: SessionPass): AssumeRole | undefined {
   };
 }
 
+/** The role may be named by its ARN, and managed from any namespace. */
+function missingLimit(input: SessionInput): Outcome | undefined {
+  const arn = arnOf(input) ?? '';
+  const name = arn.slice(arn.lastIndexOf('/') + 1);
+  for (const role of arn === arnFor(input, name) ? input.named(AlibabaRole, fold(name)) : []) {
+    input.dependsOn(role.key);
+    const limit = conditionOf(role.status, LIMIT_MISSING);
+    if (role.isObserving || !isFound(role.resource) || limit?.status !== 'True') continue;
+    const message = `AlibabaRole ${role.key} lacks one of its limits, so no session is issued. ${limit.message}`;
+    return { reason: 'DependencyNotReady', message };
+  }
+  return undefined;
+}
+
+function oversized({ Policy = '' }: AssumeRole): Outcome | undefined {
+  if (Policy.length <= LONGEST_POLICY) return undefined;
+  const size = `${Policy.length} characters as JSON, and STS takes ${LONGEST_POLICY}`;
+  return { reason: 'Rejected', message: `The policy has ${size}. Shorten it.` };
+}
+
 /** Changes with whatever calls for a new session, such as a narrower policy or a role that was made again. */
-function subjectOf(pass: SessionPass, request: AssumeRole): string {
-  const terms = createHash('sha256').update(JSON.stringify([request, roleOf(pass)?.status?.id]));
+function subjectOf(input: SessionInput, request: AssumeRole): string {
+  const terms = createHash('sha256').update(JSON.stringify([request, roleOf(input)?.status?.id]));
   return `${request.RoleArn} ${terms.digest('hex').slice(0, 16)}`;
 }
 
-function explain(pass: SessionPass, error: unknown, { RoleArn }: AssumeRole): unknown {
+function explain({ spec }: SessionInput, error: unknown, { RoleArn }: AssumeRole): unknown {
   if (hasRemoteCode(error, 'EntityNotExist.Role')) {
-    return new Blocked('DependencyNotReady', `There is no role ${RoleArn}. Create it.`, { poll: !!pass.spec.roleRef });
+    return new Blocked('DependencyNotReady', `There is no role ${RoleArn}. Create it.`, { poll: !!spec.roleRef });
   }
   if (!hasRemoteCode(error, ...REMEDIES.keys())) return error;
   return new RemoteError(error.reason, `${REMEDIES.get(error.code ?? '')} ${error.message}`, error);
 }
-
-const issuer: Issuer<SessionPass> = {
-  slots: Number.POSITIVE_INFINITY,
-
-  async live(pass, ledger) {
-    const request = requestOf(pass);
-    if (!ledger) return [];
-    if (request && ledger.subject === subjectOf(pass, request)) return [{ id: ledger.id }];
-    return isInUse(pass) ? [{ id: ledger.id, isUnwanted: true }] : [];
-  },
-
-  works: async (pass, { id }, data) => (await tryCredentials(pass, id, data)).arn !== undefined,
-
-  async issue(pass) {
-    // The role may have turned up since the pass began.
-    requirePermitted(pass);
-    const request = requestOf(pass);
-    if (!request) {
-      const state = roleOf(pass) ? 'is not ready. See its conditions' : 'does not exist. Create it';
-      throw new Blocked('DependencyNotReady', `AlibabaRole ${pass.spec.roleRef?.name} ${state}.`);
-    }
-    if (request.Policy && request.Policy.length > LONGEST_POLICY) {
-      const size = `${request.Policy.length} characters as JSON, and STS takes ${LONGEST_POLICY}`;
-      throw new Blocked('Rejected', `The policy has ${size}. Shorten it.`);
-    }
-    const askedAt = Date.now();
-    const session = await pass.session
-      .sts(pass.urgency)
-      .assumeRole(request)
-      .catch((error: unknown) => {
-        throw explain(pass, error, request);
-      });
-    const { AccessKeyId: id, AccessKeySecret, SecurityToken, Expiration } = session;
-    pass.wrote({ action: 'Issued', what: `a session of ${request.RoleArn}`, id });
-    // STS may grant less than was asked. The floor keeps a skewed clock from causing a loop of renewals.
-    const lifeMs = Math.min(seconds(pass.spec.duration) * 1000, Math.max(Date.parse(Expiration) - askedAt, 120_000));
-    return {
-      id,
-      subject: subjectOf(pass, request),
-      data: { accessKeyId: id, accessKeySecret: AccessKeySecret, securityToken: SecurityToken, expiration: Expiration },
-      renewAt: askedAt + lifeMs / 2,
-    };
-  },
-
-  // STS has no way to end a session.
-  revoke: () => Promise.resolve(),
-  isInUse,
-};
-
-export const roleSessionKind = issuedKind(
-  {
-    definition: AlibabaRoleSession,
-    claim: (resource) => `${resource.metadata.namespace}/${secretNameOf(resource)}`,
-
-    refusal(pass) {
-      const arn = arnOf(pass);
-      return arn && roleRefusal(pass, arn);
-    },
-
-    conclude(pass, { secret }) {
-      const expiresAt = Date.parse((secret && decodeSecret(secret).expiration) ?? '');
-      pass.status.roleARN = arnOf(pass);
-      pass.status.expiresAt = Number.isNaN(expiresAt) ? undefined : timestamp(expiresAt);
-    },
-  },
-  issuer,
-);

@@ -1,23 +1,12 @@
-import type { Kind } from '../../../reconcile/kind.ts';
 import { documentText } from '../api/document.ts';
-import type { Role } from '../api/wire.ts';
 import { seconds } from '../schemas/common.ts';
 import { AlibabaRole, type RoleFacts, type RoleSpec } from '../schemas/role.ts';
-import { type AlibabaPass, ramOf } from '../session.ts';
+import { type AlibabaInput, ramOf } from '../session.ts';
 import { type Entity, parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
-import { readGrants, revokeAllGrants } from './grants.ts';
+import { readGrants } from './grant.ts';
 
-type RolePass = AlibabaPass<RoleSpec, RoleFacts>;
-type RoleEntity = Entity & { arn: string };
-
-function entityOf(role: Role, grants: string[] = []): RoleEntity {
-  const { RoleId: id, RoleName: name, Arn: arn, AssumeRolePolicyDocument, MaxSessionDuration } = role;
-  const fields = { AssumeRolePolicyDocument, MaxSessionDuration };
-  return { kind: 'Role', id, name, arn, ...parseNote(role.Description), fields, grants };
-}
-
-export const roleKind: Kind<RolePass, RoleEntity> = entityKind<RolePass, RoleEntity>({
+export const roleKind = entityKind<AlibabaInput<RoleSpec, RoleFacts>, Entity & { arn: string }>({
   kind: 'Role',
   definition: AlibabaRole,
   fields: ({ spec }) => [
@@ -25,18 +14,18 @@ export const roleKind: Kind<RolePass, RoleEntity> = entityKind<RolePass, RoleEnt
     ['maxSessionDuration', 'MaxSessionDuration', spec.maxSessionDuration && seconds(spec.maxSessionDuration)],
   ],
 
-  async read(pass, name) {
-    const role = await ramOf(pass).getRole(name);
-    return role && entityOf(role, await readGrants(ramOf(pass), { kind: 'Role', name }));
+  async read(io, name) {
+    const role = await ramOf(io).getRole(name);
+    if (!role) return undefined;
+    const { RoleId: id, RoleName, Arn: arn, AssumeRolePolicyDocument, MaxSessionDuration } = role;
+    const fields = { AssumeRolePolicyDocument, MaxSessionDuration };
+    const grants = await readGrants(ramOf(io), { kind: 'Role', name });
+    return { kind: 'Role', id, name: RoleName, arn, ...parseNote(role.Description), fields, grants };
   },
 
-  create: async (pass, name, fields) => entityOf(await ramOf(pass).createRole(name, fields)),
+  create: async (io, name, fields) => (await ramOf(io).createRole(name, fields)).RoleId,
   // An update that leaves out the longest session may reset it.
-  write: (pass, { name, fields }, changes) =>
-    ramOf(pass).update('Role', name, { MaxSessionDuration: fields.MaxSessionDuration, ...changes }),
-  empty: revokeAllGrants,
-
-  conclude(pass, { arn }) {
-    pass.status.arn = arn;
-  },
+  write: (io, { name, fields }, changes) =>
+    ramOf(io).update('Role', name, { MaxSessionDuration: fields.MaxSessionDuration, ...changes }),
+  keep: (_, { arn }) => ({ status: { arn } }),
 });

@@ -1,19 +1,23 @@
-import type { Kind } from '../../../reconcile/kind.ts';
-import type { User } from '../api/wire.ts';
+import type { Kind, Step } from '../../../reconcile/index.ts';
+import { isTerminating } from '../../../schema/resource.ts';
 import { AlibabaUser } from '../schemas/user.ts';
-import { ramOf } from '../session.ts';
-import { parseNote, written } from './entity.ts';
+import { type AlibabaCaller, ramOf } from '../session.ts';
+import { parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
-import { readGrants, revokeAllGrants } from './grants.ts';
-import { loginDiffers, removeLogin, settleLogin, type UserEntity, type UserPass } from './login.ts';
-import { handOverMfa, mfaDiffers, removeMfa, settleMfa } from './mfa.ts';
-import { requireUnprotected } from './protection.ts';
+import { readGrants } from './grant.ts';
+import { unmanagedKeys } from './key-record.ts';
+import { loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
+import { deleteDevice, handOverSeed, mfaSecretName, mfaSteps, unbind } from './mfa.ts';
 
-function entityOf({ UserId: id, UserName: name, Comments, DisplayName, Email, MobilePhone }: User): UserEntity {
-  return { kind: 'User', id, name, ...parseNote(Comments), fields: { DisplayName, Email, MobilePhone }, grants: [] };
-}
+const deleteKey = ({ id, name }: UserEntity, keyID: string): Step<AlibabaCaller> => ({
+  effect: 'revoke',
+  change: { action: 'Revoked', what: `key ${keyID} of ${name}`, id },
+  run: (io) => ramOf(io).deleteKey(name, keyID),
+});
 
-const base = entityKind<UserPass, UserEntity>({
+const destroying = (steps: UserStep[]): UserStep[] => steps.map((step) => ({ ...step, destroys: true }));
+
+const base = entityKind<UserInput, UserEntity>({
   kind: 'User',
   definition: AlibabaUser,
   fields: ({ spec }) => [
@@ -22,68 +26,67 @@ const base = entityKind<UserPass, UserEntity>({
     ['mobilePhone', 'MobilePhone', spec.mobilePhone],
   ],
 
-  async read(pass, name) {
-    const ram = ramOf(pass);
+  async read(io, name) {
+    const [ram, isGoing] = [ramOf(io), isTerminating(io.resource)];
     const user = await ram.getUser(name);
     if (!user) return undefined;
+    const { UserId: id, UserName, Comments, DisplayName, Email, MobilePhone } = user;
     return {
-      ...entityOf(user),
+      kind: 'User',
+      id,
+      name: UserName,
+      ...parseNote(Comments),
+      fields: { DisplayName, Email, MobilePhone },
       grants: await readGrants(ram, { kind: 'User', name }),
-      login: pass.spec.login && (await ram.getLogin(name)),
-      device: pass.spec.mfa && (await ram.getMfaDevice(name)),
+      login: isGoing || io.spec.login ? await ram.getLogin(name) : undefined,
+      device: isGoing || io.spec.mfa ? await ram.getMfaDevice(name) : undefined,
+      keys: io.isObserving ? undefined : await ram.listKeys(name),
     };
   },
 
-  nameOfID: async (pass, id) => (await ramOf(pass).listUsers()).find(({ UserId }) => UserId === id)?.UserName,
-  create: async (pass, name, fields) => entityOf(await ramOf(pass).createUser(name, fields)),
+  nameOfID: async (io, id) => (await ramOf(io).listUsers()).find(({ UserId }) => UserId === id)?.UserName,
+  create: async (io, name, fields) => (await ramOf(io).createUser(name, fields)).UserId,
 
-  async empty(pass, user) {
-    const ram = ramOf(pass);
-    for (const { AccessKeyId: id } of await ram.listKeys(user.name)) {
-      await written(pass, user, { action: 'Revoked', what: `key ${id} of ${user.name}` }, ram.deleteKey(user.name, id));
-    }
-    await revokeAllGrants(pass, user);
-    if (await ram.getLogin(user.name)) await removeLogin(pass, user);
-    await removeMfa(pass, { ...user, device: await ram.getMfaDevice(user.name) });
+  keep(input, user) {
+    const passwordRevision = input.status.passwordRevision ?? input.spec.login?.initialPassword?.revision;
+    return {
+      steps: [...loginSteps(input, user), ...mfaSteps(input, user)],
+      status: input.isObserving
+        ? {}
+        : { passwordRevision, mfaSecretName: mfaSecretName(input), unmanagedKeys: unmanagedKeys(input, user.keys) },
+    };
   },
 
-  conclude(pass) {
-    if (!pass.isObserving) pass.status.passwordRevision ??= pass.spec.login?.initialPassword?.revision;
-  },
+  empty: (_, user, grantRemovals) => [
+    ...destroying((user.keys ?? []).map(({ AccessKeyId }) => deleteKey(user, AccessKeyId))),
+    ...grantRemovals,
+    ...destroying([...(user.login ? [removeLogin(user)] : []), ...(user.device ? [unbind(user)] : [])]),
+  ],
+  beforeDelete: deleteDevice,
 });
 
-const closesLogin = ({ spec }: UserPass): boolean => spec.login?.enabled === false;
-
-async function closeLogin(pass: UserPass, user: UserEntity): Promise<UserEntity> {
-  if (!closesLogin(pass) || !user.login) return user;
-  await requireUnprotected(pass, user);
-  return { ...user, login: await removeLogin(pass, user) };
-}
-
-export const userKind: Kind<UserPass, UserEntity> = {
+export const userKind: Kind<UserInput, UserEntity> = {
   ...base,
-  revokes: (pass) => base.revokes(pass) || closesLogin(pass),
-
-  diff: (pass, user) => [
-    ...base.diff(pass, user),
-    ...(loginDiffers(pass, user) ? ['login'] : []),
-    ...(mfaDiffers(pass, user) ? ['mfa'] : []),
-  ],
-
-  async update(pass, found) {
-    const user = await base.update(pass, await closeLogin(pass, found));
-    // The device comes first, so that no login is open without the second factor that the spec asks for.
-    const device = await settleMfa(pass, user);
-    return { ...user, device, login: await settleLogin(pass, user) };
+  revokes(input) {
+    const { login } = input.spec;
+    const revision = login?.initialPassword?.revision;
+    const asksForReset = revision !== undefined && (input.status.passwordRevision ?? revision) !== revision;
+    return base.revokes?.(input) === true || login?.enabled === false || asksForReset;
   },
 
-  async narrow(pass, user) {
-    await base.narrow(pass, user);
-    await closeLogin(pass, user);
-  },
-
-  async relabel(pass, user, heir) {
-    await handOverMfa(pass, heir);
-    await base.relabel(pass, user, heir);
+  plan(input, user, goal) {
+    const plan = base.plan(input, user, goal);
+    if (typeof goal !== 'object') return plan;
+    const successor = goal.transferTo;
+    const withSeed = (step: UserStep): UserStep => ({
+      ...step,
+      run: (io) => handOverSeed(io, successor).then(() => step.run(io)),
+    });
+    const seed = successor.namespace === input.namespace && { mfaSecretName: mfaSecretName(input) };
+    return {
+      ...plan,
+      steps: plan.steps?.map((step) => (step.ends ? withSeed(step) : step)),
+      inherited: { ...plan.inherited, ...seed },
+    };
   },
 };

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { issuedFacts, rotationField, secretFields } from '../../../credentials/issuer.ts';
+import { issuedFacts, rotationField, secretFields } from '../../../credentials/index.ts';
 import { reference } from '../../../schema/fields.ts';
 import { CATEGORY, common } from './common.ts';
 
@@ -14,6 +14,10 @@ export const AlibabaAccessKey = define({
     .strictObject({
       userRef: reference('AlibabaUser').describe('The user whom the key acts as.'),
       active: z.boolean().default(true).describe('False disables the key, and ends any overlap.'),
+      expectNetworkRefusal: z
+        .boolean()
+        .optional()
+        .describe("True if a network policy refuses the key from the operator's address, and that is as it should be."),
       ...secretFields,
       rotation: rotationField,
       ...common,

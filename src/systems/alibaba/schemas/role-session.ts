@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { issuedFacts, secretFields } from '../../../credentials/issuer.ts';
+import { issuedFacts, secretFields } from '../../../credentials/index.ts';
 import { exactlyOne, reference, withRules } from '../../../schema/fields.ts';
 import { CATEGORY, common, durationBetween, policyDocument } from './common.ts';
 

@@ -74,6 +74,10 @@ export const AlibabaUser = define({
   facts: {
     name: nameFact,
     ...grantFacts,
+    unmanagedKeys: z
+      .array(z.string())
+      .optional()
+      .describe('Its access keys that no AlibabaAccessKey made. They are left as they are.'),
     passwordRevision: z.int().optional().describe('The revision of initialPassword that needs no more work.'),
     mfaSecretName: z.string().optional().describe("The Secret that got the MFA device's seed."),
   },

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { MultiMap } from '../../../manager/multimap.ts';
+import { monotonic } from '../../../kube/clock.ts';
+import { MultiMap } from '../../../reconcile/index.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AstraClient } from './client.ts';
 import type { AstraObject } from './model.ts';
@@ -7,12 +8,12 @@ import { PageMemo } from './page-memo.ts';
 import type { Readable } from './wire.ts';
 
 export interface CollectionOptions<T> {
-  /** What else an object is looked up by, besides its id and its owner mark. */
+  /** What else an object is looked up by, besides its id and its owner label. */
   keys(object: T): string[];
   /** The caller is a user with a role, so a list of users or of bindings that is empty is a fault. */
   isNeverEmpty?: true;
-  /** Told the id, mark and keys of each object that changes. */
-  notify(topic: string): void;
+  /** Told the id, owner label and keys of each object that changes. */
+  notify(key: string): void;
   onGone?(object: T): void;
 }
 
@@ -41,8 +42,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   #clock = 0;
   /** When each object was last read or written directly, by that count. */
   readonly #knownAt = new Map<string, number>();
-  #lastPruning = { at: 0, clock: 0 };
-  #listedAt = 0;
+  #lastPruning = { at: Number.NEGATIVE_INFINITY, clock: 0 };
+  #listedAt = Number.NEGATIVE_INFINITY;
   /** How many objects the last whole list had that was not shown to be falsely empty. */
   #listedCount = 0;
   #isFalselyEmpty = false;
@@ -61,8 +62,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
     return this.#objects.values();
   }
 
-  marked(mark: string): T[] {
-    return this.#byOwner.get(mark);
+  labelled(ownerLabel: string): T[] {
+    return this.#byOwner.get(ownerLabel);
   }
 
   withKey(key: string): T[] {
@@ -90,12 +91,12 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   }
 
   /** Makes the copy at least as new as `time`. Callers share a list where they can. */
-  async refresh(client: AstraClient, time = Date.now()): Promise<void> {
+  async refresh(client: AstraClient, time = monotonic()): Promise<void> {
     const earlier = this.#listing;
     if (this.isListedAfter(time)) return;
     if (earlier && earlier.startedAt > time) return earlier.done;
     if (earlier) await earlier.done.catch(() => undefined);
-    const startedAt = Date.now();
+    const startedAt = monotonic();
     this.#listing ??= { startedAt, done: this.#listAll(client, startedAt) };
     return this.#listing.done;
   }
@@ -157,9 +158,9 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   }
 
   #prune(): void {
-    if (Date.now() - this.#lastPruning.at < DISTRUST_LISTS_MS) return;
+    if (monotonic() - this.#lastPruning.at < DISTRUST_LISTS_MS) return;
     for (const [id, clock] of this.#knownAt) if (clock <= this.#lastPruning.clock) this.#knownAt.delete(id);
-    this.#lastPruning = { at: Date.now(), clock: this.#clock };
+    this.#lastPruning = { at: monotonic(), clock: this.#clock };
   }
 
   #isOlder(id: string, clock: number): boolean {
@@ -193,8 +194,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   }
 
   #announce(object: T): void {
-    // A resource that has its object listens for that id alone, and must hear of a second one with its mark.
-    const sameMark = object.owner ? [object.owner, ...this.marked(object.owner).map(({ id }) => id)] : [];
-    for (const topic of new Set([object.id, ...sameMark, ...this.options.keys(object)])) this.options.notify(topic);
+    // A resource that has its object listens for that id alone, and must hear of a second one with its owner label.
+    const sameOwner = object.owner ? [object.owner, ...this.labelled(object.owner).map(({ id }) => id)] : [];
+    for (const key of new Set([object.id, ...sameOwner, ...this.options.keys(object)])) this.options.notify(key);
   }
 }

@@ -1,3 +1,4 @@
+import { monotonic } from '../../../kube/clock.ts';
 import type { AstraClient } from './client.ts';
 import { Collection } from './collection.ts';
 import type { Binding, Group, ManagedCluster, Namespace, User } from './model.ts';
@@ -30,7 +31,7 @@ export class Inventory {
   /** The owner's binding that was last found to be gone, and when. */
   goneOwnership?: { id: string; at: number };
 
-  constructor(notify: (topic: string) => void = () => undefined) {
+  constructor(notify: (key: string) => void = () => undefined) {
     const onGone = ({ id }: User | Group) => {
       for (const binding of this.bindingsOf(id)) this.bindings.record(binding.id, undefined);
     };
@@ -45,7 +46,7 @@ export class Inventory {
       isNeverEmpty: true,
       keys: ({ principalID, role }: Binding) => (role === 'owner' ? [principalID, OWNER_BINDINGS] : [principalID]),
       onGone: ({ id, role }: Binding) => {
-        if (role === 'owner') this.goneOwnership = { id, at: Date.now() };
+        if (role === 'owner') this.goneOwnership = { id, at: monotonic() };
       },
     });
     const topology = { notify: () => notify(TOPOLOGY), keys: ({ name }: { name: string }) => [name] };

@@ -64,6 +64,8 @@ export interface Binding extends AstraObject, Grant {
 
 export interface Token extends AstraObject {
   name: string;
+  /** The user that Astra files it under. */
+  holderID?: string;
   /** In the reply to the POST only. */
   value?: string;
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { OWNER_LABEL } from '../../../reconcile/owner-label.ts';
+import { OWNER_LABEL } from '../../../reconcile/index.ts';
 import type {
   AstraObject,
   Binding,
@@ -198,9 +198,12 @@ export const membersOf = (groupID: string): Readable<User> => ({
   path: `${GROUPS.path}/${segment(groupID)}/users`,
 });
 
-const token = z
-  .object({ id, metadata, name: text, token: text })
-  .transform((wire) => ({ name: wire.name ?? '', value: wire.token || undefined, ...common(wire) }));
+const token = z.object({ id, metadata, name: text, token: text, userID: text }).transform((wire) => ({
+  name: wire.name ?? '',
+  holderID: wire.userID || undefined,
+  value: wire.token || undefined,
+  ...common(wire),
+}));
 
 export const tokensOf = (userID: string): Writable<Token> => ({
   noun: 'token',

@@ -1,5 +1,5 @@
 import { keyOf, type Manifest, type ResourceType } from '../../../kube/cluster.ts';
-import { markFor, parseMark } from '../../../reconcile/owner-label.ts';
+import { ownerLabelFor, parseOwnerLabel } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import type { AstraObject } from '../api/model.ts';
 import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
@@ -34,13 +34,13 @@ export function declaredIn(manifests: Declared[], accountID: string): IsManaged 
   const labelsOf = (ownerID: string): Set<string> => {
     const labels =
       labelsByOwnerID.get(ownerID) ??
-      new Set(managing.map(({ type, manifest }) => `${type.kind} ${markFor(ownerID, keyOf(manifest.metadata))}`));
+      new Set(managing.map(({ type, manifest }) => `${type.kind} ${ownerLabelFor(ownerID, keyOf(manifest.metadata))}`));
     labelsByOwnerID.set(ownerID, labels);
     return labels;
   };
   return (type, { owner }) => {
     if (owner === undefined) return false;
-    const { ownerID } = parseMark(owner);
+    const { ownerID } = parseOwnerLabel(owner);
     return (ownerIDs.length > 0 && !ownerIDs.includes(ownerID)) || labelsOf(ownerID).has(`${KINDS[type]} ${owner}`);
   };
 }

@@ -1,5 +1,5 @@
 import type { Definition } from '../../../schema/definition.ts';
-import { parseMark } from '../../../reconcile/owner-label.ts';
+import { parseOwnerLabel } from '../../../reconcile/index.ts';
 import { apiVersionOf } from '../../../kube/cluster.ts';
 import { nameOf } from '../api/inventory.ts';
 import { type AstraObject, type Binding, type Group, ownedThenOldest, type User } from '../api/model.ts';
@@ -103,7 +103,7 @@ class Importer {
   /** A reference stays in its namespace, and a shortened mark hides the name to refer to. */
   #canReferTo(principal: Principal): boolean {
     if (!this.#skips(principal)) return true;
-    const { key, namespace } = parseMark(principal.owner ?? '');
+    const { key, namespace } = parseOwnerLabel(principal.owner ?? '');
     return key === `${this.options.namespace ?? namespace}/${this.#names.get(principal.id)}`;
   }
 

@@ -1,4 +1,4 @@
-import { digestOfKey, parseMark } from '../../../reconcile/owner-label.ts';
+import { digestOfKey, parseOwnerLabel } from '../../../reconcile/index.ts';
 import { objectName } from '../../../schema/fields.ts';
 import { type AstraObject, ownedThenOldest } from '../api/model.ts';
 
@@ -17,7 +17,7 @@ export const slug = (text: string): string =>
 
 /** The name of the resource that owns the object, when its mark spells it out. */
 function ownersName({ owner }: AstraObject): string | undefined {
-  const name = owner && parseMark(owner).key?.split('/')[1];
+  const name = owner && parseOwnerLabel(owner).key?.split('/')[1];
   return objectName.safeParse(name).data;
 }
 

@@ -1,67 +1,66 @@
-import type { Kind } from '../../../reconcile/kind.ts';
+import type { Io, Kind, Step } from '../../../reconcile/index.ts';
 import type { Group } from '../api/model.ts';
 import { dnKey } from '../api/natural-keys.ts';
-import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
-import { type AstraPass, clientOf } from '../session.ts';
-import { labelsDiffer, noteLabels, wantedLabels } from './labels.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
-import { findPrincipal, locate, requireKeysFree, waitingFor } from './lookup.ts';
+import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
+import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
+import { type AstraInput, clientOf } from '../session.ts';
+import { labelChanges, labelFacts, wantedLabels } from './labels.ts';
+import { checkKeysFree, findPrincipal, locate, observeCopies, waitingFor } from './lookup.ts';
 import { groupLookup } from './principal.ts';
-import { adoptionRefusal, requireWithinReach } from '../rules/tenancy.ts';
-import { groups } from './writes.ts';
+import { changeStep, createStep, deleteStep } from './steps.ts';
 
-type GroupPass = AstraPass<GroupSpec, GroupFacts>;
+type GroupInput = AstraInput<GroupSpec, GroupFacts>;
 
-export const groupKind: Kind<GroupPass, Group> = {
+export const groupKind: Kind<GroupInput, Group> = {
   definition: AstraGroup,
-  claim: ({ spec }) => dnKey(spec.authID),
-  locks(pass) {
-    const group = locate(pass, groupLookup(pass));
+  ownership: 'label',
+  externalName: ({ spec }) => dnKey(spec.authID),
+  subjects(input) {
+    const group = locate(input, groupLookup(input));
     return group ? [group.id] : [];
   },
   adoptionRefusal,
+  successors: (input, { id, authID }) => waitingFor(input, { id, key: dnKey(authID) }, groupLookup),
 
-  find: (pass) => findPrincipal(pass, groupLookup(pass)),
-  read: (pass, { id }) => pass.session.inventory.groups.read(clientOf(pass), id),
-  diff: (pass, group) => Object.keys(changesTo(pass, group)),
+  observe: (io, freshness) =>
+    observeCopies(
+      freshness,
+      (id) => io.session.inventory.groups.read(clientOf(io), id),
+      () => findPrincipal(io, groupLookup(io), freshness),
+    ),
 
-  create(pass) {
-    noteLabels(pass, 'writing');
-    return groups(pass).create({ ...pass.spec, labels: wantedLabels(pass), owner: pass.mark });
-  },
-
-  async update(pass, group) {
-    await requireWithinReach(pass, group);
-    const changes = changesTo(pass, group);
-    noteLabels(pass, 'writing');
-    const action = group.owner === pass.mark ? 'Updated' : 'Adopted';
-    const write = () => groups(pass).change(group, { owner: pass.mark, ...changes }, action);
-    if (changes.authID === undefined) return write();
-    await requireKeysFree(pass, AstraGroup, groupLookup(pass));
-    return guardPrincipal(pass, group, 'change the authID of', write);
-  },
-
-  conclude(pass, group) {
-    pass.status.name = group.name;
-    noteLabels(pass, 'written');
-  },
-
-  heirs: (pass, { id, authID }) => waitingFor(pass, { id, key: dnKey(authID) }, groupLookup),
-  relabel: (pass, group, heir) => groups(pass).change(group, { owner: heir.mark }, 'HandedOver'),
-  // A group cannot be disabled, so it keeps its access while it waits for a claimant.
-  suspend: requireWithinReach,
-
-  async remove(pass, group) {
-    await requireWithinReach(pass, group);
-    await guardPrincipal(pass, group, 'delete', () => groups(pass).delete(group));
+  plan(input, group, goal) {
+    if (!group) {
+      const draft = { ...input.spec, labels: wantedLabels(input), owner: input.ownerLabel };
+      return { status: labelFacts(input), steps: [createStep<Group>(input, draft)] };
+    }
+    if (goal === 'present')
+      return { status: { name: group.name, ...labelFacts(input, group) }, steps: update(input, group) };
+    if (goal === 'absent') {
+      // A group cannot be disabled, so it keeps its access while it waits for a successor.
+      const remove = { ...deleteStep(input, group, 'revoke'), destroys: true, ends: true };
+      return { steps: [guardPrincipal(input, group, 'delete', withinReach(group, remove))] };
+    }
+    const changes = { owner: goal.transferTo.ownerLabel };
+    return {
+      steps: [{ ...changeStep(input, group, changes, { action: 'HandedOver', effect: 'neutral' }), ends: true }],
+    };
   },
 };
 
-function changesTo(pass: GroupPass, group: Group): Partial<Group> {
-  const { authID, name } = pass.spec;
-  const changes: Partial<Group> = {};
-  if (authID !== group.authID && dnKey(authID) !== dnKey(group.authID)) changes.authID = authID;
-  if (name !== undefined && name !== group.name) changes.name = name;
-  if (labelsDiffer(pass, group)) changes.labels = wantedLabels(pass, group.labels);
-  return changes;
+function update(input: GroupInput, group: Group): Step<Io<GroupInput>>[] {
+  const { authID, name } = input.spec;
+  const changes: Partial<Group> = {
+    ...(authID !== group.authID && dnKey(authID) !== dnKey(group.authID) && { authID }),
+    ...(name !== undefined && name !== group.name && { name }),
+    ...labelChanges(input, group),
+  };
+  const isOurs = group.owner === input.ownerLabel;
+  if (isOurs && Object.keys(changes).length === 0) return [];
+  const how = { action: isOurs ? 'Updated' : 'Adopted', effect: 'neutral' } as const;
+  const step = changeStep(input, group, { owner: input.ownerLabel, ...changes }, how);
+  if (changes.authID === undefined) return [withinReach(group, step)];
+  const guard = async (io: Io<GroupInput>) => (await checkReach(io, group)) ?? checkKeysFree(io, groupLookup(io));
+  return [guardPrincipal(input, group, 'change the authID of', { ...step, guard })];
 }

@@ -1,4 +1,4 @@
-import type { Pass } from '../../../reconcile/pass.ts';
+import type { Input } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import { type AstraObject, type Binding, type Label, labelOf } from '../api/model.ts';
 
@@ -11,6 +11,8 @@ export const Parked = { kept: 'true', untilDeleted: 'delete-user' } as const;
 export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
 /** On a password: the `initialPassword.revision` that set it. */
 export const REVISION_LABEL = 'astra-operator.io/revision';
+/** On a binding: its `expiresAt`, for `access` and `plan` to show. The spec alone decides. */
+export const EXPIRES_AT_LABEL = 'astra-operator.io/expires-at';
 /** Set and removed again, to learn who the operator is. */
 export const PROBE_LABEL = 'astra-operator.io/probe';
 
@@ -19,34 +21,43 @@ export const isParked = (binding: Binding): boolean => labelOf(binding, PARKED_L
 export const without = (labels: readonly Label[], ...names: string[]): Label[] =>
   labels.filter(({ name }) => !names.includes(name));
 
-type LabelledPass = Pass<CommonSpec & { labels?: Record<string, string> }, { managedLabels?: string[] }>;
+type LabelledInput = Input<
+  CommonSpec & { labels?: Record<string, string>; expiresAt?: string },
+  { managedLabels?: string[] }
+>;
 
 /** The labels that others set: not the spec's, present or past, and no passing label of the operator's. */
-export const othersLabels = (pass: LabelledPass, labels: readonly Label[]): Label[] =>
+export const othersLabels = ({ spec, status }: LabelledInput, labels: readonly Label[]): Label[] =>
   without(
     labels,
     PROBE_LABEL,
     PARKED_LABEL,
-    ...Object.keys(pass.spec.labels ?? {}),
-    ...(pass.status.managedLabels ?? []),
+    EXPIRES_AT_LABEL,
+    ...Object.keys(spec.labels ?? {}),
+    ...(status.managedLabels ?? []),
   );
 
-export const wantedLabels = (pass: LabelledPass, labels: readonly Label[] = []): Label[] => [
-  ...othersLabels(pass, labels),
-  ...Object.entries(pass.spec.labels ?? {}).map(([name, value]) => ({ name, value })),
-];
-
-export function labelsDiffer(pass: LabelledPass, object: AstraObject): boolean {
-  const wanted = wantedLabels(pass, object.labels);
-  const isPresent = (label: Label) =>
-    object.labels.some(({ name, value }) => name === label.name && value === label.value);
-  return wanted.length !== object.labels.length || !wanted.every(isPresent);
+export function wantedLabels(input: LabelledInput, labels: readonly Label[] = []): Label[] {
+  const { spec, isObserving } = input;
+  const expiry = isObserving ? labels.find(({ name }) => name === EXPIRES_AT_LABEL)?.value : spec.expiresAt;
+  return [
+    ...othersLabels(input, labels),
+    ...Object.entries(spec.labels ?? {}).map(([name, value]) => ({ name, value })),
+    ...(expiry === undefined ? [] : [{ name: EXPIRES_AT_LABEL, value: expiry }]),
+  ];
 }
 
-/** Call it before a write too: should its reply be lost, the labels that it set must still be known as ours. */
-export function noteLabels(pass: LabelledPass, when: 'writing' | 'written'): void {
-  if (pass.isObserving) return;
-  const earlier = when === 'writing' ? (pass.status.managedLabels ?? []) : [];
-  const names = [...new Set([...earlier, ...Object.keys(pass.spec.labels ?? {})])].sort();
-  pass.status.managedLabels = names.length > 0 ? names : undefined;
+/** Empty when the object has the labels that it should. */
+export function labelChanges(input: LabelledInput, { labels }: AstraObject): { labels?: Label[] } {
+  const wanted = wantedLabels(input, labels);
+  const isPresent = (label: Label) => labels.some(({ name, value }) => name === label.name && value === label.value);
+  return wanted.length === labels.length && wanted.every(isPresent) ? {} : { labels: wanted };
+}
+
+/** A name stays on record until the object is seen without it: the reply to a write may be lost. */
+export function labelFacts(input: LabelledInput, object?: AstraObject): { managedLabels?: string[] } {
+  if (input.isObserving) return {};
+  const lingering = input.status.managedLabels?.filter((name) => !object || labelOf(object, name) !== undefined);
+  const names = [...new Set([...(lingering ?? []), ...Object.keys(input.spec.labels ?? {})])].sort();
+  return { managedLabels: names.length > 0 ? names : undefined };
 }

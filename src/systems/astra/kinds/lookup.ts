@@ -1,33 +1,57 @@
-import type { Definition } from '../../../schema/definition.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
-import { heldAmong, oldestFirst } from '../../../reconcile/ownership.ts';
-import type { CommonSpec } from '../../../schema/resource.ts';
 import { keyOf } from '../../../kube/cluster.ts';
+import { type Freshness, heldByLabel, type Outcome, type Io, type Seen } from '../../../reconcile/index.ts';
+import type { Definition } from '../../../schema/definition.ts';
+import type { CommonSpec } from '../../../schema/resource.ts';
+import { Contradiction } from '../api/collection.ts';
 import { nameOf, type WritableCollection } from '../api/inventory.ts';
 import { type Group, ownedThenOldest, type User } from '../api/model.ts';
-import { type AstraPass, clientOf } from '../session.ts';
-import type { Managed } from './writes.ts';
+import { type AstraInput, clientOf } from '../session.ts';
+import type { Managed } from './steps.ts';
 
-/** From the inventory: the objects with the resource's recorded id or its mark. */
-export function knownCopies<T extends Managed>(pass: AstraPass, collection: WritableCollection<T>): T[] {
-  const marked = collection.marked(pass.mark);
-  const recorded = collection.get(pass.status.id);
-  return recorded && !marked.includes(recorded) ? [...marked, recorded] : marked;
+/** From the inventory: the objects with the resource's recorded id or its owner label. */
+export function knownCopies<T extends Managed>(input: AstraInput, collection: WritableCollection<T>): T[] {
+  const labelled = collection.labelled(input.ownerLabel);
+  const recorded = collection.get(input.status.id);
+  return recorded && !labelled.includes(recorded) ? [...labelled, recorded] : labelled;
 }
 
-export const heldCopy = <T extends Managed>(pass: AstraPass, collection: WritableCollection<T>): T | undefined =>
-  oldestFirst(heldAmong(pass, knownCopies(pass, collection)), pass.status.id)[0];
+export const heldCopy = <T extends Managed>(input: AstraInput, collection: WritableCollection<T>): T | undefined =>
+  heldByLabel(input, knownCopies(input, collection))[0];
 
 /** The objects that the resource holds. Where the lists deny what it recorded, that object is asked for by id. */
-export async function findHeld<T extends Managed>(pass: AstraPass, collection: WritableCollection<T>): Promise<T[]> {
-  const { id, owned } = pass.status;
+export async function findHeld<T extends Managed>(io: Io<AstraInput>, collection: WritableCollection<T>): Promise<T[]> {
+  const { id, owned } = io.status;
   const recorded = collection.get(id);
-  if (id && (!recorded || (owned && recorded.owner !== pass.mark))) await collection.read(clientOf(pass), id);
-  const copies = knownCopies(pass, collection);
-  for (const copy of copies) pass.dependsOn(copy.id);
-  const held = heldAmong(pass, copies);
-  if (held.length === 0) pass.dependsOn(pass.mark);
+  if (id && (!recorded || (owned && recorded.owner !== io.ownerLabel))) await collection.read(clientOf(io), id);
+  const copies = knownCopies(io, collection);
+  for (const copy of copies) io.dependsOn(copy.id);
+  const held = heldByLabel(io, copies);
+  if (held.length === 0) io.dependsOn(io.ownerLabel);
   return held;
+}
+
+export const unsureOnContradiction = <R, Status>(seen: Promise<Seen<R, Status>>): Promise<Seen<R, Status>> =>
+  seen.catch((error: unknown) => {
+    if (error instanceof Contradiction) return { unsure: error.message };
+    throw error;
+  });
+
+/** Finds objects in the inventory, after `read` has brought those that are to be written up to date. */
+export function observeCopies<R extends Managed>(
+  { reread }: Freshness,
+  read: (id: string) => Promise<R | undefined>,
+  find: () => Promise<R[]>,
+): Promise<Seen<R>> {
+  async function observe(): Promise<Seen<R>> {
+    const fresh = new Map<string, R | undefined>();
+    for (const id of reread) fresh.set(id, await read(id));
+    const copies = await find();
+    if (fresh.size === 0) return { objects: copies, isCopy: true };
+    const changed = copies.find(({ id, owner }) => fresh.has(id) && (!fresh.get(id) || fresh.get(id)?.owner !== owner));
+    if (changed) return { unsure: `Astra gave two different answers about ${changed.id}.` };
+    return { objects: copies.map((copy) => ({ ...copy, ...fresh.get(copy.id) })), isCopy: true };
+  }
+  return unsureOnContradiction(observe());
 }
 
 /** How a user or a group is found by its natural keys. */
@@ -41,60 +65,63 @@ const byNaturalKey = <T extends User | Group>({ collection, keys }: Lookup<T>): 
   keys.flatMap((key) => collection.withKey(key).sort(ownedThenOldest));
 
 /** The principal that a resource stands for, as far as the inventory knows, whether or not it may write to it. */
-export function locate<T extends User | Group>(pass: AstraPass, lookup: Lookup<T>): T | undefined {
-  if (!pass.isObserving) return heldCopy(pass, lookup.collection) ?? byNaturalKey(lookup)[0];
+export function locate<T extends User | Group>(input: AstraInput, lookup: Lookup<T>): T | undefined {
+  if (!input.isObserving) return heldCopy(input, lookup.collection) ?? byNaturalKey(lookup)[0];
   // An observer follows its object through a change in Astra, but not past a change of its own spec.
-  const isSameSpec = pass.status.observedGeneration === pass.resource.metadata.generation;
-  return (isSameSpec ? lookup.collection.get(pass.status.id) : undefined) ?? byNaturalKey(lookup)[0];
+  const isSameSpec = input.status.observedGeneration === input.resource.metadata.generation;
+  return (isSameSpec ? lookup.collection.get(input.status.id) : undefined) ?? byNaturalKey(lookup)[0];
 }
 
-export async function findPrincipal<T extends User | Group>(pass: AstraPass, lookup: Lookup<T>): Promise<T[]> {
+export async function findPrincipal<T extends User | Group>(
+  io: Io<AstraInput>,
+  lookup: Lookup<T>,
+  { since }: Freshness,
+): Promise<T[]> {
   const { collection, keys } = lookup;
-  const held = await findHeld(pass, collection);
-  if (held.length > 0 && !pass.isObserving) return held;
-  for (const key of keys) pass.dependsOn(key);
-  await collection.refresh(pass.session.lister, pass.freshSince);
-  if (!locate(pass, lookup)) await collection.requireTrueList(pass.session.lister);
-  const found = locate(pass, lookup);
-  if (found) pass.dependsOn(found.id);
+  const held = await findHeld(io, collection);
+  if (held.length > 0 && !io.isObserving) return held;
+  for (const key of keys) io.dependsOn(key);
+  await collection.refresh(io.session.lister, since);
+  if (!locate(io, lookup)) await collection.requireTrueList(io.session.lister);
+  const found = locate(io, lookup);
+  if (found) io.dependsOn(found.id);
   return found ? [found] : [];
 }
 
-/** Stops an edit that would give a principal the email or DN of another. */
-export async function requireKeysFree<T extends User | Group>(
-  pass: AstraPass,
-  definition: Definition<CommonSpec>,
+/** Why a principal may not be given these keys: another has that email or DN. */
+export async function checkKeysFree<T extends User | Group>(
+  io: Io<AstraInput>,
   lookup: Lookup<T>,
-): Promise<void> {
-  for (const key of lookup.keys) pass.dependsOn(key);
-  await lookup.collection.refresh(pass.session.lister, pass.freshSince);
-  await lookup.collection.requireTrueList(pass.session.lister);
+): Promise<Outcome | undefined> {
+  const { collection, keys } = lookup;
+  for (const key of keys) io.dependsOn(key);
+  if (byNaturalKey(lookup).length === 0) await collection.refresh(io.session.lister);
+  await collection.requireTrueList(io.session.lister);
   const [other] = byNaturalKey(lookup);
-  if (!other) return;
-  const owner = pass.link.ownerOf(definition, other.owner);
+  if (!other) return undefined;
+  const owner = io.connection.ownerOf(io.definition as Definition<CommonSpec>, other.owner);
   const taken = `Astra has another ${nameOf(other)}`;
   const remedy = 'Write another value, or delete that one first.';
-  if (owner.is === 'nobody' || owner.is === 'orphan') throw new Blocked('AlreadyExists', `${taken}. ${remedy}`);
-  const name = owner.is === 'foreign' ? owner.mark : `${definition.type.kind} ${keyOf(owner.resource.metadata)}`;
-  throw new Blocked('Conflict', `${taken}, owned by ${name}. ${remedy}`);
+  if (owner.is === 'nobody' || owner.is === 'orphan')
+    return { reason: 'AlreadyExists', message: `${taken}. ${remedy}` };
+  const name = owner.is === 'foreign' ? owner.label : `${io.definition.type.kind} ${keyOf(owner.resource.metadata)}`;
+  return { reason: 'Conflict', message: `${taken}, owned by ${name}. ${remedy}` };
 }
 
 /**
  * The resources that wait for a principal. Its key in Astra and its holder's spec differ after a hand-made change or
  * a refused edit, so both count, but no resource whose own key leads to another object.
  */
-export function waitingFor<P extends AstraPass, T extends User | Group>(
-  pass: P,
+export function waitingFor<I extends AstraInput, T extends User | Group>(
+  input: I,
   { id, key }: { id: string; key: string },
-  lookupOf: (pass: P) => Lookup<T>,
-): P['resource'][] {
-  const { kind } = pass.entry.set;
-  const claims = [...new Set([key, kind.claim(pass.resource)])];
-  return (claims.flatMap((claim) => pass.claimants(kind.definition, claim)) as P['resource'][]).filter((resource) => {
-    const peer = pass.peer(kind.definition, resource) as P;
-    const lookup = lookupOf(peer);
+  lookupOf: (input: I) => Lookup<T>,
+): I[] {
+  const namesakes = input.named(input.definition as Definition<CommonSpec>, key) as I[];
+  return [...(input.rivals() as I[]), ...namesakes].filter((other) => {
+    const lookup = lookupOf(other);
     const matches = byNaturalKey(lookup);
     // Status alone would not tell whether it has an object, after a restore without it.
-    return !heldCopy(peer, lookup.collection) && (matches.length === 0 || matches.some((match) => match.id === id));
+    return !heldCopy(other, lookup.collection) && (matches.length === 0 || matches.some((match) => match.id === id));
   });
 }

@@ -1,100 +1,77 @@
-import { Blocked, StartOver } from '../../../reconcile/outcome.ts';
-import { hasExpired, refusalOf, rivalsOf } from '../../../reconcile/ownership.ts';
+import { contenders, type Outcome } from '../../../reconcile/index.ts';
 import { isManaging } from '../../../schema/resource.ts';
-import { keyOf } from '../../../kube/cluster.ts';
-import { Contradiction } from '../api/collection.ts';
 import { nameOf } from '../api/inventory.ts';
 import { type Binding, labelOf, type User } from '../api/model.ts';
-import { AstraRoleBinding } from '../schemas/binding.ts';
-import type { UserFacts, UserSpec } from '../schemas/user.ts';
-import { type AstraPass, clientOf } from '../session.ts';
+import { type CheckedBinding, deleteUnlessLast, inDoubt, unchecked } from '../rules/last-binding.ts';
+import { guardGrant, guardPrincipal } from '../rules/lock-out.ts';
+import { checkReach } from '../rules/tenancy.ts';
+import { AstraRoleBinding, expiryOf } from '../schemas/binding.ts';
+import type { AccountView } from '../session.ts';
 import { isSameGrant, NO_ACCESS } from './grant.ts';
 import { isParked, PARKED_LABEL, Parked } from './labels.ts';
-import { isLastBinding } from '../rules/last-binding.ts';
-import { guardGrant, guardPrincipal } from '../rules/lock-out.ts';
-import { requireWithinReach } from '../rules/tenancy.ts';
-import { bindings, users } from './writes.ts';
+import { type AstraStep, changeStep, deleteStep } from './steps.ts';
+import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
-type UserPass = AstraPass<UserSpec, UserFacts>;
+// What becomes of a user whose last binding was parked.
 
-export const parkedBindingOf = (pass: AstraPass, userID: string): Binding | undefined =>
-  pass.session.inventory.bindingsOf(userID).find(isParked);
+export const parkedBindingOf = ({ session }: AccountView, user: ObservedUser): CheckedBinding | undefined =>
+  user.fresh ? user.parked : session.inventory.bindingsOf(user.id).find(isParked);
 
 /** A resource's binding has come to stand beside the parked one, as when two clusters write at once. */
-const isSuperseded = (pass: AstraPass, parked: Binding): boolean =>
-  pass.session.inventory.bindingsOf(parked.principalID).some((other) => other.owner && !isParked(other));
+export const isSuperseded = ({ session }: AccountView, parked: Binding): boolean =>
+  session.inventory.bindingsOf(parked.principalID).some((other) => other.owner && !isParked(other));
 
-const isLastOrInDoubt = (pass: AstraPass, parked: Binding): Promise<boolean | Contradiction> =>
-  isLastBinding(pass, parked).catch((error: unknown) => {
-    if (error instanceof Contradiction) return error;
-    throw error;
-  });
+export const isDoomed = (parked: Binding): boolean => labelOf(parked, PARKED_LABEL) === Parked.untilDeleted;
 
-export function parkingNeedsRepair(pass: AstraPass, user: User): boolean {
-  const parked = parkedBindingOf(pass, user.id);
-  return parked !== undefined && (!isSameGrant(parked, NO_ACCESS) || isSuperseded(pass, parked));
+/** A parked binding grants nothing, and goes when it is superseded. */
+export function repairParking(view: AccountView, parked: CheckedBinding | undefined): AstraStep[] {
+  if (!parked) return [];
+  if (isSuperseded(view, parked) && !parked.isLast && !parked.doubt) return [deleteUnlessLast(view, parked)];
+  if (isSameGrant(parked, NO_ACCESS)) return [];
+  const step = changeStep<Binding>(view, parked, NO_ACCESS, { action: 'Parked', effect: 'revoke' });
+  return [guardGrant(view, parked, NO_ACCESS, step)];
 }
 
-/** What kept the parking from ending is returned and not thrown, so that it holds up no other change to the user. */
-export async function repairParking(pass: UserPass, user: User): Promise<Contradiction | undefined> {
-  const copy = parkedBindingOf(pass, user.id);
-  if (!copy || !parkingNeedsRepair(pass, user)) return undefined;
-  const parked = await bindings(pass).read(copy.id);
-  if (!isParked(parked)) throw new StartOver();
-  return guardGrant(pass, parked, NO_ACCESS, async () => {
-    const stays = !isSuperseded(pass, parked) || (await isLastOrInDoubt(pass, parked));
-    if (!stays) await bindings(pass).delete(parked);
-    else if (!isSameGrant(parked, NO_ACCESS)) await bindings(pass).change(parked, NO_ACCESS, 'Parked');
-    return stays instanceof Contradiction ? stays : undefined;
-  });
+/** A binding resource that wants this user, also through a resource that waits to take it over. */
+function wantingBinding(input: UserInput) {
+  const standIns = [input, ...input.rivals().filter(({ resource }) => isManaging(resource))];
+  const referring = standIns.flatMap(({ key }) => input.named(AstraRoleBinding, key));
+  return contenders({ expiresAt: expiryOf }, referring).find(({ spec }) => spec.userRef);
 }
 
-/** Whether a binding resource wants this user, also through a resource that waits to inherit it. */
-function isWanted(pass: UserPass): boolean {
-  const { kind } = pass.link.context.setOf(AstraRoleBinding);
-  const wanting = [pass.resource, ...rivalsOf(pass).filter(isManaging)]
-    .flatMap(({ metadata }) => pass.claimants(AstraRoleBinding, keyOf(metadata)))
-    .filter((binding) => binding.spec.userRef && isManaging(binding) && !hasExpired(kind, binding))
-    .find((binding) => refusalOf(pass.peer(AstraRoleBinding, binding)) === undefined);
-  // A binding that never got its object expires with no change in Astra, so nothing else would wake the user.
-  if (wanting?.spec.expiresAt) pass.wakeAt(Date.parse(wanting.spec.expiresAt));
-  return wanting !== undefined;
-}
-
-const removed = () =>
-  new Blocked(
-    'RemovedWithLastBinding',
-    'Astra deleted the user with its last role binding, as lastBindingPolicy allows. Add a binding to make it again.',
-  );
-
-export function requireNotRemoved(pass: UserPass): void {
+/** Set while a user that went with its last binding is not to be made again. */
+export function stillRemoved(input: UserInput): Outcome | undefined {
   // A restore sets the generation back, so it alone does not show that the policy still stands.
-  if (pass.spec.lastBindingPolicy !== 'DeleteUser') return;
-  if (pass.status.removedAtGeneration === pass.resource.metadata.generation && !isWanted(pass)) throw removed();
+  if (input.spec.lastBindingPolicy !== 'DeleteUser') return undefined;
+  if (input.status.removedAtGeneration !== input.resource.metadata.generation || wantingBinding(input))
+    return undefined;
+  const message = 'Astra deleted the user with its last role binding, as lastBindingPolicy allows.';
+  return { reason: 'RemovedWithLastBinding', message: `${message} Add a binding to make it again.` };
 }
 
-const isDoomed = (parked: Binding): boolean => labelOf(parked, PARKED_LABEL) === Parked.untilDeleted;
+/** Under `DeleteUser`, the user goes with its parked binding unless another binding is declared in time. */
+export function planLastBindingPolicy(input: UserInput, user: User, parked: CheckedBinding | undefined): UserPlan {
+  const stays = { status: { removedAtGeneration: undefined } };
+  if (!parked || !isDoomed(parked) || input.spec.lastBindingPolicy !== 'DeleteUser') return stays;
+  const wanting = wantingBinding(input);
+  // A binding that never got its object expires with no change in Astra, so nothing else would wake the user.
+  if (wanting) return { ...stays, dueAt: expiryOf(wanting.resource) };
+  if (parked.isLast === false || inDoubt(parked)) return {};
+  return { steps: [guardPrincipal(input, user, 'delete', deleteWithBinding(input, user, parked))] };
+}
 
-/** Under `DeleteUser`, lets the user go with its parked binding once no claimant has come for `handoverPeriod`. */
-export async function applyLastBindingPolicy(pass: UserPass, user: User): Promise<void> {
-  const copy = parkedBindingOf(pass, user.id);
-  if (!copy || !isDoomed(copy) || pass.spec.lastBindingPolicy !== 'DeleteUser' || isWanted(pass)) {
-    pass.status.removedAtGeneration = undefined;
-    pass.entry.handoverUntil = undefined;
-    return;
-  }
-  if (!pass.hasWaitedForHandover()) return;
-  await pass.entry.set.store.confirm(pass.resource);
-  await requireWithinReach(pass, user);
-  await guardPrincipal(pass, await users(pass).read(user.id), 'delete', async () => {
-    if (!(await isLastBinding(pass, copy))) return;
-    pass.status.removedAtGeneration = pass.resource.metadata.generation;
-    await pass.saveStatus();
-    const parked = await bindings(pass).read(copy.id);
-    if (!isDoomed(parked)) throw new StartOver();
-    await clientOf(pass).delete(pass.session.inventory.bindings.wire, parked.id);
-    pass.wrote({ action: 'Deleted', what: `${nameOf(user)} with its last binding`, id: user.id });
-    pass.session.inventory.users.record(user.id, undefined);
-    throw new StartOver();
-  });
+function deleteWithBinding(input: UserInput, user: User, parked: CheckedBinding): UserStep {
+  const step = deleteStep(input, parked, 'neutral');
+  return {
+    effect: 'neutral',
+    change: { action: 'Deleted', what: `${nameOf(user)} with its last binding`, id: user.id },
+    destroys: true,
+    ends: true,
+    guard: (io) => (parked.isLast ? checkReach(io, user) : unchecked()),
+    intent: () => ({ removedAtGeneration: input.resource.metadata.generation }),
+    async run(io) {
+      await step.run(io);
+      io.session.inventory.users.record(user.id, undefined);
+    },
+  };
 }

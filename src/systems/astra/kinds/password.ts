@@ -1,81 +1,92 @@
-import { Blocked } from '../../../reconcile/outcome.ts';
 import { offerPassword } from '../../../credentials/password.ts';
+import type { Io } from '../../../reconcile/index.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { nameOf } from '../api/inventory.ts';
 import { type Credential, labelOf, type User } from '../api/model.ts';
 import { Problem } from '../api/problem.ts';
 import { CREDENTIALS } from '../api/wire.ts';
-import type { UserFacts, UserSpec } from '../schemas/user.ts';
-import { type AstraPass, clientOf } from '../session.ts';
-import { REVISION_LABEL, without } from './labels.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
-import { users } from './writes.ts';
+import { checkReach } from '../rules/tenancy.ts';
+import type { UserSpec } from '../schemas/user.ts';
+import { type AstraCaller, clientOf } from '../session.ts';
+import { REVISION_LABEL, without } from './labels.ts';
+import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
-type UserPass = AstraPass<UserSpec, UserFacts>;
 type Wanted = NonNullable<UserSpec['initialPassword']>;
 
 const KEY_TYPE = 'passwordHash';
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 
-const settledRevision = ({ status }: UserPass, user: User): number | undefined =>
+const settledRevision = ({ status }: UserInput, user: User): number | undefined =>
   status.initialPassword?.userID === user.id ? status.initialPassword.revision : undefined;
 
-export const passwordIsPending = (pass: UserPass, user: User): boolean =>
-  !pass.isObserving &&
-  pass.spec.initialPassword !== undefined &&
-  settledRevision(pass, user) !== pass.spec.initialPassword.revision;
+/** A reset takes access from one person and gives it to another, so a namespace that is refused gets none. */
+export const passwordIsPending = (input: UserInput, user: User): boolean =>
+  input.spec.initialPassword !== undefined &&
+  settledRevision(input, user) !== input.spec.initialPassword.revision &&
+  !input.isObserving &&
+  user.owner === input.ownerLabel &&
+  input.refusal() === undefined;
 
-export async function settlePassword(pass: UserPass, user: User): Promise<void> {
-  const wanted = pass.spec.initialPassword;
-  if (!wanted || !passwordIsPending(pass, user)) return;
-  if (user.authProvider !== 'local') {
-    throw new Blocked(
-      'Rejected',
-      `Only a local user has a password, and this one is ${user.authProvider}. Remove initialPassword.`,
-    );
-  }
-  const credentials = await clientOf(pass).list(CREDENTIALS, { field: 'name', id: user.id });
-  const existing = credentials.find(({ name, keyType }) => name === user.id && keyType === KEY_TYPE);
-  if (!existing) await setPassword(pass, user, wanted);
-  else if (asksForReset(pass, user, existing)) {
-    await guardPrincipal(pass, await users(pass).read(user.id), 'reset the password of', () =>
-      setPassword(pass, user, wanted, existing),
-    );
-  }
-  pass.status.initialPassword = { userID: user.id, revision: wanted.revision };
+export async function readPassword(caller: AstraCaller, user: User): Promise<Credential | undefined> {
+  const credentials = await clientOf(caller).list(CREDENTIALS, { field: 'name', id: user.id });
+  return credentials.find(({ name, keyType }) => name === user.id && keyType === KEY_TYPE);
 }
+
+export function planPassword(input: UserInput, user: ObservedUser): UserPlan {
+  const wanted = input.spec.initialPassword;
+  if (!wanted || !passwordIsPending(input, user)) return {};
+  if (user.authProvider !== 'local') {
+    const message = `Only a local user has a password, and this one is ${user.authProvider}. Remove initialPassword.`;
+    return { blocked: { reason: 'Rejected', message } };
+  }
+  const step = setPassword(user, wanted);
+  if (!user.password) return { steps: [step] };
+  if (!asksForReset(input, user, user.password)) return { status: settled(user, wanted) };
+  return { steps: [guardPrincipal(input, user, 'reset the password of', step)] };
+}
+
+const settled = (user: User, { revision }: Wanted) => ({ initialPassword: { userID: user.id, revision } });
 
 /** The person may have chosen the present password, so only a new revision replaces it. */
-function asksForReset(pass: UserPass, user: User, existing: Credential): boolean {
-  const revision = pass.spec.initialPassword?.revision ?? 0;
+function asksForReset(input: UserInput, user: User, existing: Credential): boolean {
+  const revision = input.spec.initialPassword?.revision ?? 0;
   const setBy = Number(labelOf(existing, REVISION_LABEL));
   // With no status to go by, a lower revision is a restore of an older backup, not a request.
-  return settledRevision(pass, user) === undefined ? revision > setBy : revision !== setBy;
+  return settledRevision(input, user) === undefined ? revision > setBy : revision !== setBy;
 }
 
-async function setPassword(pass: UserPass, user: User, wanted: Wanted, existing?: Credential): Promise<void> {
-  await offerPassword(pass, wanted, async (password) => {
-    const draft = {
-      name: user.id,
-      keyType: KEY_TYPE,
-      keyStore: { cleartext: base64(password), change: base64(String(wanted.mustChange)) },
-      labels: [
-        ...without(existing?.labels ?? [], REVISION_LABEL),
-        { name: REVISION_LABEL, value: String(wanted.revision) },
-      ],
-    };
-    try {
-      if (existing) await clientOf(pass).replace(CREDENTIALS, { ...draft, id: existing.id });
-      else await clientOf(pass).create(CREDENTIALS, draft);
-    } catch (error) {
-      if (!hasRemoteCode(error, Problem.credentialExists)) throw error;
-      throw new RemoteError('Unavailable', 'Astra has a password for the user that it does not list yet.');
-    }
-  });
-  pass.wrote({
-    action: existing ? 'Reset' : 'Set',
-    what: `the password of ${nameOf(user)}`,
-    id: user.id,
-    fields: ['initialPassword'],
-  });
+function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
+  const { password: existing, id } = user;
+  return {
+    effect: existing ? 'revoke' : 'grant',
+    change: {
+      action: existing ? 'Reset' : 'Set',
+      what: `the password of ${nameOf(user)}`,
+      id,
+      fields: ['initialPassword'],
+    },
+    guard: (io) => checkReach(io, user),
+    async run(io) {
+      await offerPassword(io, wanted, (password) => send(io, user, wanted, password));
+      return { status: settled(user, wanted) };
+    },
+  };
+}
+
+async function send(io: Io<UserInput>, { id, password: existing }: ObservedUser, wanted: Wanted, password: string) {
+  const revision = { name: REVISION_LABEL, value: String(wanted.revision) };
+  const draft = {
+    name: id,
+    keyType: KEY_TYPE,
+    keyStore: { cleartext: base64(password), change: base64(String(wanted.mustChange)) },
+    labels: [...without(existing?.labels ?? [], REVISION_LABEL), revision],
+  };
+  try {
+    if (existing) await clientOf(io).replace(CREDENTIALS, { ...draft, id: existing.id });
+    else await clientOf(io).create(CREDENTIALS, draft);
+  } catch (error) {
+    if (!hasRemoteCode(error, Problem.credentialExists)) throw error;
+    throw new RemoteError('Unavailable', 'Astra has a password for the user that it does not list yet.');
+  }
 }

@@ -2,7 +2,7 @@ import { TOPOLOGY } from '../api/inventory.ts';
 import type { Binding, Grant, Namespace } from '../api/model.ts';
 import { ID_PATTERN } from '../api/wire.ts';
 import type { BindingSpec } from '../schemas/binding.ts';
-import { type AstraPass, clientOf } from '../session.ts';
+import { type AstraCaller, type AstraInput, clientOf } from '../session.ts';
 
 type Entry = { name: string; cluster?: string };
 
@@ -16,10 +16,10 @@ export function namespaceIn(constraint: string): string | undefined {
 
 const entryName = ({ name, cluster }: Entry): string => (cluster ? `${cluster}/${name}` : name);
 
-function namespacesFor(pass: AstraPass, entry: Entry): Namespace[] {
-  const { namespaces, clusters } = pass.session.inventory;
-  const allowed = pass.link.tenantOf(pass.namespace)?.clusters;
-  pass.dependsOn(TOPOLOGY);
+function namespacesFor(input: AstraInput, entry: Entry): Namespace[] {
+  const { namespaces, clusters } = input.session.inventory;
+  const allowed = input.connection.tenantOf(input.namespace)?.clusters;
+  input.dependsOn(TOPOLOGY);
   return namespaces.withKey(entry.name).filter(({ isRemoved, clusterID }) => {
     const cluster = clusters.get(clusterID)?.name ?? '';
     return !isRemoved && (entry.cluster ?? cluster) === cluster && (allowed?.includes(cluster) ?? true);
@@ -27,27 +27,28 @@ function namespacesFor(pass: AstraPass, entry: Entry): Namespace[] {
 }
 
 /** What the spec grants, without the namespaces that Astra does not know. */
-export function wantedGrant(pass: AstraPass<BindingSpec>): Grant {
-  const { role, scope } = pass.spec;
+export function wantedGrant(input: AstraInput<BindingSpec>): Grant {
+  const { role, scope } = input.spec;
   if (!scope) return { role, constraints: ['*'] };
   const constraints = [
-    ...(scope.namespaces ?? []).flatMap((entry) => namespacesFor(pass, entry)).map(({ id }) => namespaceConstraint(id)),
+    ...(scope.namespaces ?? [])
+      .flatMap((entry) => namespacesFor(input, entry))
+      .map(({ id }) => namespaceConstraint(id)),
     ...(scope.namespaceLabels ?? []).map((label) => `namespaces:kubernetesLabels='${label}'.*`),
     ...(scope.roleConstraints ?? []),
   ];
   return { role, constraints: [...new Set(constraints)] };
 }
 
-export const unresolvedNamespaces = (pass: AstraPass<BindingSpec>): string[] =>
-  (pass.spec.scope?.namespaces ?? []).filter((entry) => namespacesFor(pass, entry).length === 0).map(entryName);
+export const unresolvedNamespaces = (input: AstraInput<BindingSpec>): string[] =>
+  (input.spec.scope?.namespaces ?? []).filter((entry) => namespacesFor(input, entry).length === 0).map(entryName);
 
 /** Asks for each namespace of a binding that the lists left out, so that a faulty list narrows no grant. */
-export async function readUnlistedNamespaces(pass: AstraPass<BindingSpec>, binding: Binding): Promise<void> {
-  if (!pass.spec.scope?.namespaces) return;
-  const { namespaces, clusters } = pass.session.inventory;
+export async function readUnlistedNamespaces(caller: AstraCaller, binding: Binding): Promise<void> {
+  const { namespaces, clusters } = caller.session.inventory;
   for (const id of binding.constraints.flatMap((constraint) => namespaceIn(constraint) ?? [])) {
-    const clusterID = (namespaces.get(id) ?? (await namespaces.read(clientOf(pass), id, true)))?.clusterID;
-    if (clusterID && !clusters.get(clusterID)) await clusters.read(clientOf(pass), clusterID, true);
+    const clusterID = (namespaces.get(id) ?? (await namespaces.read(clientOf(caller), id, true)))?.clusterID;
+    if (clusterID && !clusters.get(clusterID)) await clusters.read(clientOf(caller), clusterID, true);
   }
 }
 

@@ -1,83 +1,37 @@
-import type { Credential, Issuer } from '../../../credentials/issuer.ts';
-import { issuedKind } from '../../../credentials/kind.ts';
-import type { Ledger } from '../../../credentials/ledger.ts';
-import { secretNameOf } from '../../../credentials/secret.ts';
-import { StartOver } from '../../../reconcile/outcome.ts';
-import { LIST_LAG_MS } from '../../../manager/resource-set.ts';
-import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
-import { sleep } from '../../../remote/retry.ts';
-import { fitsInHeader } from '../api/client.ts';
-import { labelOf, type Token } from '../api/model.ts';
-import { Problem, saysMissing } from '../api/problem.ts';
-import { ID_PATTERN, tokensOf } from '../api/wire.ts';
-import { AstraToken, type TokenFacts, type TokenSpec } from '../schemas/token.ts';
+import { type CredentialSet, issuedKind } from '../../../credentials/index.ts';
+import type { Io, Outcome, Step } from '../../../reconcile/index.ts';
+import { type Group, labelOf, type User } from '../api/model.ts';
+import { saysMissing } from '../api/problem.ts';
+import { tokensOf } from '../api/wire.ts';
+import { checkReach, isBelowAdmin, outranksTenant } from '../rules/tenancy.ts';
+import { AstraToken } from '../schemas/token.ts';
 import { AstraUser } from '../schemas/user.ts';
-import { ACCOUNT_TOKEN, type AstraPass, clientOf, identities } from '../session.ts';
+import { ACCOUNT_TOKEN, type AstraSession, clientOf } from '../session.ts';
 import { CREATED_IN_LABEL } from './labels.ts';
-import { absenceOf, hasMoved, noteReference, obstacleOf, requireGrantee, resolve } from './principal.ts';
-import { isBelowAdmin, outranksTenant, requireWithinReach } from '../rules/tenancy.ts';
+import { absenceOf, hasMoved, obstacleOf, type Referent, referenceFact, resolve } from './principal.ts';
+import { type LiveToken, listTokens, type TokenInput, tokenName } from './token-list.ts';
+import { bearerOf, checkRights, tryStored } from './token-proof.ts';
 
-type TokenPass = AstraPass<TokenSpec, TokenFacts>;
-
-interface LiveToken extends Credential {
-  userID: string;
-  token: Token;
-}
-
-/** Until the Secret is written, nothing else names a new token. */
-const LAST_ISSUED = 'last issued';
-const LAST_REVOKED = 'last revoked';
-
-const tokenName = ({ spec, resource }: TokenPass): string => spec.name ?? resource.metadata.name.slice(0, 63);
-
-function describe(pass: TokenPass, userID: string): string {
-  return `token "${tokenName(pass)}" of ${pass.session.inventory.users.get(userID)?.email ?? userID}`;
-}
-
-/** actoolkit sends a bare word's token to WORD.astra.netapp.io, so such a host gets its port. It has no form for http. */
-function projectOf(url: string): string {
-  const project = url.replace(/^https:\/\/|\/+$/g, '');
-  return /^[^.:/]+$/.test(project) ? `${project}:443` : project;
-}
-
-const issuer: Issuer<TokenPass, LiveToken> = {
+export const tokenKind = issuedKind<TokenInput, LiveToken>({
+  definition: AstraToken,
   slots: 10,
+  list: listTokens,
+  attempt: (io, live, { token = '' }) => tryStored(io, live, token),
+  isUnwanted: (input, { userID }) => hasMoved(input, resolve(input), userID),
 
-  async live(pass, ledger) {
-    const recorded = pass.isObserving ? [] : await recordedUsers(pass, ledger);
-    const referent = resolve(pass);
-    // In a rename of the user, the new reference may arrive ahead of the resource that it names.
-    const isUnwanted = (userID: string) =>
-      hasMoved(pass, referent, userID) && (referent.resource !== undefined || pass.hasWaitedForHandover());
-    const live: LiveToken[] = [];
-    for (const userID of new Set(referent.object ? [referent.object.id, ...recorded] : recorded)) {
-      pass.dependsOn(userID);
-      for (const token of (await tokensOfUser(pass, userID, ledger)).filter((it) => isOurs(pass, it))) {
-        const drift = [...(token.name === tokenName(pass) ? [] : ['name']), ...(token.owner ? [] : ['owner'])];
-        live.push({ id: token.id, userID, token, drift, isUnwanted: isUnwanted(userID) });
-      }
-    }
-    // After a restore only the Secret may name the user, and it may be deleted before this resource is.
-    if (live[0] && !live.some(({ userID }) => userID === pass.status.userID)) pass.status.userID = live[0].userID;
-    return live;
+  refusal(input) {
+    const referent = resolve(input);
+    return obstacleOf(referent) ? undefined : refusalOf(input, referent);
   },
 
-  async works(pass, { id, userID }, { token = '' }) {
-    for (const identity of identities(pass)) if (identity.token === token) identity.tokenID = id;
-    // Astra would recognise anyone's token, so a value that was seen to change is not asked about.
-    if (pass.memory.has(id)) return pass.memory.get(id) === token;
-    if (!(await isRecognised(pass, userID, id, token))) {
-      // One 401 proves nothing: it must come again while Astra accepts the operator's own token.
-      await clientOf(pass).get(tokensOf(userID), id);
-      if (!(await isRecognised(pass, userID, id, token))) return false;
-    }
-    pass.memory.clear();
-    pass.memory.set(id, token);
-    return true;
+  usedBy(input, { id }) {
+    input.dependsOn(ACCOUNT_TOKEN);
+    const sessions = input.connection.sessions() as AstraSession[];
+    return sessions.filter(({ identity }) => identity.tokenID === id).map(({ connection }) => connection);
   },
 
-  derive(pass, { token = '' }) {
-    const { url, accountID, insecureSkipTLSVerify } = pass.link.spec;
+  derive({ connection }, { token = '' }) {
+    const { url, accountID, insecureSkipTLSVerify } = connection.spec;
     // A JSON string is a YAML string too.
     const config = [
       `astra_project: ${JSON.stringify(projectOf(url))}`,
@@ -89,145 +43,110 @@ const issuer: Issuer<TokenPass, LiveToken> = {
     return { url, accountID, 'config.yaml': `${config.join('\n')}\n` };
   },
 
-  requireIssuable: (pass) => requireWithinReach(pass, requireGrantee(pass)),
-
-  async issue(pass, live) {
-    const user = requireGrantee(pass);
+  issue(input, set, { store, discard }) {
+    const user = userToIssueFor(input, set);
+    if ('reason' in user) return user;
     const userID = user.id;
-    if (live.some((token) => token.userID !== userID)) throw new StartOver();
-    noteReference(pass, resolve(pass));
-    await requireWithinReach(pass, user);
-    // Tokens can be listed by user only, so one whose reply is lost is found by this.
-    pass.status.userID = userID;
-    await pass.saveStatus();
-    const client = clientOf(pass);
-    const {
-      id,
-      value = '',
-      fresh,
-    } = await client.create(tokensOf(userID), { name: tokenName(pass), labels: [], owner: pass.mark });
-    pass.memory.set(LAST_ISSUED, id);
-    pass.session.learnUser(client, fresh?.createdBy);
-    pass.wrote({ action: 'Issued', what: describe(pass, userID), id });
-    // Astra does not document which of the two is the bearer value.
-    for (const token of [value, Buffer.from(value, 'base64').toString()]) {
-      if (await isRecognised(pass, userID, id, token)) return { id, subject: userID, data: { token } };
-    }
-    throw new RemoteError('Unavailable', 'Astra does not accept the token that it has just issued.');
+    return {
+      change: { action: 'Issued', what: describe(input, userID) },
+      guard: (io) => checkReach(io, user),
+      // A token whose reply is lost is found through its user.
+      intent: () => ({ userID }),
+      async run(io) {
+        const client = clientOf(io);
+        const draft = { name: tokenName(io), labels: [], owner: io.ownerLabel };
+        const made = await client.create(tokensOf(userID), draft);
+        io.session.learnUser(client, made.fresh?.createdBy);
+        const [id, token] = [made.id, { ...made, userID: made.holderID ?? userID }];
+        const probe = async () => {
+          const value = await bearerOf(io, token, made.value ?? '');
+          const refusal = await checkRights(io, token, value, userID);
+          return { next: refusal ? discard(token, refusal) : store({ id, subject: userID, data: { token: value } }) };
+        };
+        const change = { action: 'Probed', what: describe(input, userID), id };
+        return { created: id, next: { effect: 'neutral', change, run: probe } };
+      },
+    };
   },
 
-  async revoke(pass, { id, userID }) {
-    try {
-      await clientOf(pass).delete(tokensOf(userID), id);
-      pass.memory.set(LAST_REVOKED, id);
-      if (pass.memory.get(LAST_ISSUED) === id) pass.memory.delete(LAST_ISSUED);
-      pass.wrote({ action: 'Revoked', what: describe(pass, userID), id });
-    } catch (error) {
-      if (!saysMissing(error) || (await tokensOfUser(pass, userID)).some((token) => token.id === id)) throw error;
-    }
-  },
-
-  async amend(pass, { id, userID, token, drift }, owner) {
-    await clientOf(pass).replace(tokensOf(userID), { ...token, name: tokenName(pass), owner });
-    const isHandover = owner !== pass.mark;
-    pass.wrote({
-      action: isHandover ? 'HandedOver' : 'Updated',
-      what: describe(pass, userID),
-      id,
-      fields: isHandover ? ['owner'] : drift,
-    });
-  },
-
-  async bequeath(_pass, heir, [token]) {
-    heir.status.userID = token?.userID;
-    await heir.saveStatus();
-  },
-
-  isInUse(pass, { id }) {
-    pass.dependsOn(ACCOUNT_TOKEN);
-    return identities(pass).some(({ tokenID }) => tokenID === id);
-  },
-};
-
-export const tokenKind = issuedKind(
-  {
-    definition: AstraToken,
-    claim: (resource) => `${resource.metadata.namespace}/${secretNameOf(resource)}/${resource.spec.userRef.name}`,
-    refusal,
-    conclude(pass, { ledger, live }) {
-      const referent = resolve(pass);
-      noteReference(pass, referent);
-      // The reference may have moved during the pass, and a token is found only through its own user.
-      const userID = live.length > 0 ? live[0]?.userID : referent.object?.id;
-      pass.status.userID = userID ?? pass.status.userID ?? ledger?.subject;
-      const absence = absenceOf(referent);
-      if (absence) throw absence;
+  revoke: (input, { id, userID }) => ({
+    change: { action: 'Revoked', what: describe(input, userID), id },
+    // In a rename of the user, the new reference may arrive ahead of the resource that it names.
+    destroys: !input.resource.metadata.deletionTimestamp && isDangling(input, userID),
+    async run(io) {
+      try {
+        await clientOf(io).delete(tokensOf(userID), id);
+      } catch (error) {
+        if (!saysMissing(error) || (await clientOf(io).get(tokensOf(userID), id))) throw error;
+      }
     },
+  }),
+
+  keep(input, { live, current, record }) {
+    const referent = resolve(input);
+    const userID = live.length > 0 ? input.status.userID : referent.object?.id;
+    return {
+      steps: current ? amend(input, current, input.ownerLabel) : [],
+      status: { ...referenceFact(input, referent), userID: userID ?? input.status.userID ?? record?.subject },
+      blocked: absenceOf(referent),
+    };
   },
-  issuer,
-);
 
-function refusal(pass: TokenPass): string | undefined {
-  const referent = resolve(pass);
-  const user = referent.object;
-  if (!user || !('email' in user) || obstacleOf(referent)) return undefined;
-  const owner = pass.link.ownerOf(AstraUser, user.owner);
-  const isHeldHere = owner.is === 'resource' && owner.resource === referent.resource;
-  const wasCreatedHere = isHeldHere && labelOf(user, CREATED_IN_LABEL) === pass.namespace;
-  if (isBelowAdmin(pass) && !(wasCreatedHere && user.authProvider === 'local')) {
-    return `Namespace ${pass.namespace} gets tokens only for local users that it created. Refer to such a user.`;
+  suits(successor, _input, live) {
+    const { resource, object } = resolve(successor);
+    return !resource || live.every(({ userID }) => userID === object?.id);
+  },
+
+  transfer: (input, { live }, successor) => ({
+    steps: live.flatMap((token) => amend(input, token, successor.ownerLabel)),
+    inherited: live[0] && { userID: live[0].userID, principal: input.status.principal },
+  }),
+});
+
+function describe(input: TokenInput, userID: string): string {
+  return `token "${tokenName(input)}" of ${input.session.inventory.users.get(userID)?.email ?? userID}`;
+}
+
+/** actoolkit sends a bare word's token to WORD.astra.netapp.io, so such a host gets its port. It has no form for http. */
+function projectOf(url: string): string {
+  const project = url.replace(/^https:\/\/|\/+$/g, '');
+  return /^[^.:/]+$/.test(project) ? `${project}:443` : project;
+}
+
+function isDangling(input: TokenInput, userID: string): boolean {
+  const referent = resolve(input);
+  return !referent.resource && hasMoved(input, referent, userID);
+}
+
+/** A replacement grants nothing, so it does not wait for a user that is merely out of sync. */
+function userToIssueFor(input: TokenInput, { current }: CredentialSet<LiveToken>): User | Group | Outcome {
+  const referent = resolve(input);
+  const { resource, object } = referent;
+  const obstacle = obstacleOf(referent);
+  if (!object) return obstacle ?? { reason: 'DependencyNotReady', message: `${referent.reference} is not ready.` };
+  const isReplacement = current?.userID === resource?.status?.id && current?.userID === object.id;
+  const mayGoAhead = isReplacement && !absenceOf(referent) && refusalOf(input, referent) === undefined;
+  return obstacle && !mayGoAhead ? obstacle : object;
+}
+
+function refusalOf(input: TokenInput, { resource, object: user }: Referent): string | undefined {
+  if (!user || !('email' in user)) return undefined;
+  const owner = input.connection.ownerOf(AstraUser, user.owner);
+  const isHeldHere = owner.is === 'resource' && owner.resource === resource;
+  const wasCreatedHere = isHeldHere && labelOf(user, CREATED_IN_LABEL) === input.namespace;
+  if (isBelowAdmin(input) && !(wasCreatedHere && user.authProvider === 'local')) {
+    return `Namespace ${input.namespace} gets tokens only for local users that it created. Refer to such a user.`;
   }
-  return outranksTenant(pass, user)?.message;
+  return outranksTenant(input, user)?.message;
 }
 
-/** The users that tokens were issued for. One that a list left out is read, lest the reference seem to have moved. */
-async function recordedUsers(pass: TokenPass, ledger?: Ledger): Promise<string[]> {
-  const { users } = pass.session.inventory;
-  const ids = [...new Set([pass.status.userID ?? '', ledger?.subject ?? ''])].filter((id) => ID_PATTERN.test(id));
-  for (const id of ids) if (!users.get(id)) await users.read(clientOf(pass), id);
-  return ids;
-}
-
-function isOurs(pass: TokenPass, token: Token): boolean {
-  if (pass.isObserving) return token.owner === pass.mark || token.name === tokenName(pass);
-  return token.owner === pass.mark || (!token.owner && pass.status.owned === true && token.id === pass.status.id);
-}
-
-/** A token that the resource knows of is gone only when the list lacks it and a read of it fails too. */
-async function tokensOfUser(pass: TokenPass, userID: string, ledger?: Ledger): Promise<Token[]> {
-  const client = clientOf(pass);
-  const wire = tokensOf(userID);
-  let tokens = await client.list(wire).catch(async (error: unknown) => {
-    if (!saysMissing(error) || (await pass.session.inventory.users.read(client, userID))) throw error;
-    return [] as Token[];
-  });
-  const retiring = (ledger?.retiring ?? []).map(({ id }) => id);
-  const known = new Set([pass.status.id, pass.memory.get(LAST_ISSUED), ledger?.id, ...retiring]);
-  // Around a handover the list may still show the old owner, and then it disagrees with the Secret.
-  const isBelieved = ({ owner }: Token) => pass.isObserving || (ledger !== undefined && owner === pass.mark);
-  for (const id of known) {
-    const isInDoubt = id !== undefined && ID_PATTERN.test(id) && !tokens.some((it) => it.id === id && isBelieved(it));
-    const token = isInDoubt && (await client.get(wire, id));
-    if (token) tokens = [...tokens.filter((it) => it.id !== id), token];
-  }
-  if (ledger?.subject !== userID || tokens.some(({ id }) => id === ledger.id)) return tokens;
-  if (pass.memory.get(LAST_REVOKED) === ledger.id) return tokens;
-  // A list may lack a token that is this new, which leaves the read as the only witness.
-  const age = Date.now() - Date.parse(ledger.issuedAt);
-  if (!(age >= 0 && age < LIST_LAG_MS)) return tokens;
-  await sleep(LIST_LAG_MS - age);
-  return tokensOfUser(pass, userID, ledger);
-}
-
-/** Tries a value. Astra knowing the caller is enough: its user may be disabled, or have no role yet. */
-async function isRecognised(pass: TokenPass, userID: string, id: string, token: string): Promise<boolean> {
-  if (!fitsInHeader(token)) return false;
-  try {
-    await pass.session.client(pass.urgency, token).get(tokensOf(userID), id);
-    return true;
-  } catch (error) {
-    if (hasRemoteCode(error, Problem.noToken, Problem.invalidToken)) return false;
-    if (hasRemoteCode(error, Problem.notPermitted, Problem.callerDisabled, Problem.notAuthorized)) return true;
-    throw error;
-  }
+/** Gives the token the name in the spec, and an owner label. */
+function amend(input: TokenInput, { userID, ...token }: LiveToken, owner: string): Step<Io<TokenInput>>[] {
+  const wanted = { name: tokenName(input), owner };
+  const fields = (['name', 'owner'] as const).filter((field) => token[field] !== wanted[field]);
+  if (fields.length === 0) return [];
+  const values = Object.fromEntries(fields.map((field) => [field, { from: token[field], to: wanted[field] }]));
+  const action = owner === input.ownerLabel ? 'Updated' : 'HandedOver';
+  const change = { action, what: describe(input, userID), id: token.id, fields, values };
+  return [{ effect: 'neutral', change, run: (io) => clientOf(io).replace(tokensOf(userID), { ...token, ...wanted }) }];
 }

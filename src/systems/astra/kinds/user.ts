@@ -1,172 +1,187 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Kind } from '../../../reconcile/kind.ts';
-import { parseMark } from '../../../reconcile/owner-label.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
+import { holdsByLabel, type Io, type Kind, type Outcome } from '../../../reconcile/index.ts';
 import { asPrincipal, keysOfUser, nameOf } from '../api/inventory.ts';
-import { type Binding, canSignIn, type User } from '../api/model.ts';
+import { canSignIn, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
-import { AstraRoleBinding } from '../schemas/binding.ts';
-import { AstraUser, type UserFacts, type UserSpec } from '../schemas/user.ts';
-import { type AstraPass, clientOf } from '../session.ts';
-import { CREATED_IN_LABEL, isParked, labelsDiffer, noteLabels, wantedLabels } from './labels.ts';
+import { checkIfLast, inDoubt } from '../rules/last-binding.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
-import { findPrincipal, heldCopy, locate, requireKeysFree, waitingFor } from './lookup.ts';
+import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
+import { AstraUser } from '../schemas/user.ts';
+import { clientOf } from '../session.ts';
+import { CREATED_IN_LABEL, isParked, labelChanges, labelFacts, wantedLabels } from './labels.ts';
+import { checkKeysFree, findPrincipal, heldCopy, locate, observeCopies, waitingFor } from './lookup.ts';
 import {
-  applyLastBindingPolicy,
+  isDoomed,
+  isSuperseded,
   parkedBindingOf,
-  parkingNeedsRepair,
+  planLastBindingPolicy,
   repairParking,
-  requireNotRemoved,
+  stillRemoved,
 } from './parked-user.ts';
-import { passwordIsPending, settlePassword } from './password.ts';
+import { passwordIsPending, planPassword, readPassword } from './password.ts';
 import { userLookup } from './principal.ts';
-import { adoptionRefusal, requireWithinReach } from '../rules/tenancy.ts';
-import { users } from './writes.ts';
-
-type UserPass = AstraPass<UserSpec, UserFacts>;
+import { changeStep, createStep, deleteStep } from './steps.ts';
+import { undeclaredCondition } from './undeclared.ts';
+import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
 const PROFILE = ['firstName', 'lastName', 'companyName', 'phone', 'postalAddress'] as const;
+const PARKED = {
+  reason: 'LastBindingRemoved',
+  message: 'Its last role binding was removed. It is kept, without access, until it gets another.',
+};
 
-export const userKind: Kind<UserPass, User> = {
+export const userKind: Kind<UserInput, ObservedUser> = {
   definition: AstraUser,
-  claim: ({ spec }) => emailKey(spec.email),
-  locks(pass) {
-    const lookup = userLookup(pass);
-    const user = locate(pass, lookup);
+  ownership: 'label',
+  externalName: ({ spec }) => emailKey(spec.email),
+  subjects(input) {
+    const lookup = userLookup(input);
+    const user = locate(input, lookup);
     return user ? [...lookup.keys, user.id] : lookup.keys;
   },
-  revokes(pass) {
-    const user = heldCopy(pass, pass.session.inventory.users);
-    return user !== undefined && ((user.isEnabled && !shouldBeEnabled(pass, user)) || parkingNeedsRepair(pass, user));
+  revokes(input) {
+    const user = heldCopy(input, input.session.inventory.users);
+    if (!user) return false;
+    return (
+      (user.isEnabled && !shouldBeEnabled(input, user)) || repairParking(input, parkedBindingOf(input, user)).length > 0
+    );
   },
-  adoptionRefusal: (pass, user) => adoptionRefusal(pass, user) ?? providerMismatch(pass, user),
+  adoptionRefusal: (input, user) => adoptionRefusal(input, user) ?? providerMismatch(input, user),
+  successors: (input, { id, email }) => waitingFor(input, { id, key: emailKey(email) }, userLookup),
 
-  find: (pass) => findPrincipal(pass, userLookup(pass)),
+  observe: (io, freshness) =>
+    observeCopies(
+      freshness,
+      (id) => read(io, id),
+      () => findPrincipal(io, userLookup(io), freshness),
+    ),
 
-  async read(pass, { id }) {
-    const { inventory } = pass.session;
-    const user = await inventory.users.read(clientOf(pass), id);
-    // Whether it is parked decides whether it is enabled, and must not rest on a copy.
-    const mayBeParked = user && (!user.isEnabled || parkedBindingOf(pass, id));
-    if (mayBeParked) await inventory.readBindingsOf(clientOf(pass), asPrincipal(user));
-    return user;
-  },
-
-  diff: (pass, user) => [
-    ...Object.keys(changesTo(pass, user)).map((field) => (field === 'isEnabled' ? 'enabled' : field)),
-    ...(providerMismatch(pass, user) ? ['authProvider'] : []),
-    ...(passwordIsPending(pass, user) ? ['initialPassword'] : []),
-    ...(!pass.isObserving && parkingNeedsRepair(pass, user) ? ['parked binding'] : []),
-  ],
-
-  create(pass) {
-    pass.flag('Parked');
-    pass.status.state = undefined;
-    requireNotRemoved(pass);
-    noteLabels(pass, 'writing');
-    const labels = [...wantedLabels(pass), { name: CREATED_IN_LABEL, value: pass.namespace }];
-    return users(pass).create({ ...pass.spec, isEnabled: true, labels, owner: pass.mark });
-  },
-
-  async update(pass, user) {
-    pass.isPlanned = (pass.status.state === 'parked') !== (parkedBindingOf(pass, user.id) !== undefined);
-    const doubt = await repairParking(pass, user);
-    const mismatch = providerMismatch(pass, user);
-    if (mismatch) throw mismatch;
-    await requireWithinReach(pass, user);
-    const updated = await writeChanges(pass, user);
-    await settlePassword(pass, updated);
-    if (doubt) throw doubt;
-    return updated;
-  },
-
-  async narrow(pass, user) {
-    await repairParking(pass, user);
-    if (!shouldBeEnabled(pass, user)) await disable(pass, user, 'disable');
-  },
-
-  async conclude(pass, user) {
-    const isUserParked = parkedBindingOf(pass, user.id) !== undefined;
-    const message = 'Its last role binding was removed. It is kept, without access, until it gets another.';
-    pass.flag('Parked', isUserParked ? { reason: 'LastBindingRemoved', message } : undefined);
-    pass.status.authProvider = user.authProvider;
-    pass.status.state = isUserParked ? 'parked' : user.isEnabled ? user.state : 'disabled';
-    noteLabels(pass, 'written');
-    flagUndeclaredBindings(pass, user);
-    if (!pass.isObserving) await applyLastBindingPolicy(pass, user);
-  },
-
-  heirs: (pass, { id, email }) => waitingFor(pass, { id, key: emailKey(email) }, userLookup),
-  relabel: (pass, user, heir) => users(pass).change(user, { owner: heir.mark }, 'HandedOver'),
-  suspend: (pass, user) => disable(pass, user, 'delete'),
-
-  async remove(pass, user) {
-    await requireWithinReach(pass, user);
-    await guardPrincipal(pass, user, 'delete', () => users(pass).delete(user));
+  plan(input, user, goal) {
+    if (!user) return planCreate(input);
+    if (goal === 'present') return planUpdate(input, user);
+    if (goal === 'absent') {
+      const remove = withinReach(user, { ...deleteStep(input, user, 'neutral'), destroys: true, ends: true });
+      return { steps: [...disable(input, user, 'delete'), guardPrincipal(input, user, 'delete', remove)] };
+    }
+    const changes = { owner: goal.transferTo.ownerLabel };
+    return {
+      steps: [{ ...changeStep(input, user, changes, { action: 'HandedOver', effect: 'neutral' }), ends: true }],
+    };
   },
 };
 
-const shouldBeEnabled = (pass: UserPass, user: User): boolean => pass.spec.enabled && !parkedBindingOf(pass, user.id);
+async function read(io: Io<UserInput>, id: string): Promise<ObservedUser | undefined> {
+  const { inventory } = io.session;
+  const user: ObservedUser | undefined = await inventory.users.read(clientOf(io), id);
+  if (!user) return undefined;
+  const parkedCopy = () => inventory.bindingsOf(id).find(isParked);
+  // Whether it is parked decides whether it is enabled, and must not rest on a copy.
+  if (!user.isEnabled || parkedCopy()) await inventory.readBindingsOf(clientOf(io), asPrincipal(user));
+  const copy = parkedCopy();
+  const parked = copy && (await inventory.bindings.read(clientOf(io), copy.id));
+  if (parked && isParked(parked))
+    user.parked = isDoomed(parked) || isSuperseded(io, parked) ? await checkIfLast(io, parked) : parked;
+  if (user.authProvider === 'local' && passwordIsPending(io, user)) user.password = await readPassword(io, user);
+  return user;
+}
 
-function providerMismatch({ spec }: UserPass, user: User): Blocked | undefined {
+function planCreate(input: UserInput): UserPlan {
+  const labels = [...wantedLabels(input), { name: CREATED_IN_LABEL, value: input.namespace }];
+  return {
+    steps: [createStep<User>(input, { ...input.spec, isEnabled: true, labels, owner: input.ownerLabel })],
+    status: { state: undefined, ...labelFacts(input) },
+    conditions: { Parked: undefined },
+    blocked: input.isObserving ? undefined : stillRemoved(input),
+  };
+}
+
+function factsOf(input: UserInput, user: ObservedUser): UserPlan {
+  const parked = parkedBindingOf(input, user);
+  const state = parked ? 'parked' : user.isEnabled ? user.state : 'disabled';
+  return {
+    status: { authProvider: user.authProvider, state, ...labelFacts(input, user) },
+    conditions: { Parked: parked && PARKED, ...undeclaredCondition(input, user) },
+  };
+}
+
+function planUpdate(input: UserInput, user: ObservedUser): UserPlan {
+  const parked = parkedBindingOf(input, user);
+  const facts = factsOf(input, user);
+  if (input.isObserving) return { ...facts, steps: update(input, user) };
+
+  const [password, policy] = [planPassword(input, user), planLastBindingPolicy(input, user, parked)];
+  const steps = [
+    ...repairParking(input, parked),
+    ...(holdsByLabel(input, user) && !shouldBeEnabled(input, user) ? disable(input, user, 'disable') : []),
+    ...update(input, user),
+    ...(password.steps ?? []),
+  ];
+  // What cannot be done holds up nothing that can.
+  const last: UserPlan =
+    steps.length > 0 ? {} : { ...policy, blocked: password.blocked ?? (parked && inDoubt(parked)) };
+  return {
+    steps: last.steps ?? steps,
+    status: { ...facts.status, ...password.status, ...policy.status },
+    conditions: facts.conditions,
+    blocked: providerMismatch(input, user) ?? last.blocked,
+    dueAt: policy.dueAt,
+    isExpected: (input.resource.status?.state === 'parked') !== (parked !== undefined),
+  };
+}
+
+const shouldBeEnabled = (input: UserInput, user: User): boolean => input.spec.enabled && !parkedBindingOf(input, user);
+
+function providerMismatch({ spec }: UserInput, user: User): Outcome | undefined {
   if (!spec.authProvider || spec.authProvider === user.authProvider) return undefined;
   const message = `In Astra, ${nameOf(user)} has authProvider ${user.authProvider}, which cannot change.`;
-  return new Blocked('Rejected', `${message} Make the resource again with that value.`);
+  return { reason: 'Rejected', message: `${message} Make the resource again with that value.` };
+}
+
+/** A write of its own, so that nothing else in the spec can hold it up. */
+function disable(input: UserInput, user: User, change: 'disable' | 'delete'): UserStep[] {
+  if (!user.isEnabled) return [];
+  const action = change === 'delete' ? 'Disabled' : 'Updated';
+  const step = changeStep(input, user, { isEnabled: false }, { action, effect: 'revoke' });
+  return [guardPrincipal(input, user, change, withinReach(user, step))];
 }
 
 /** The fields of the spec that the user does not match. */
-function changesTo(pass: UserPass, user: User): Partial<User> {
-  const { spec } = pass;
+function changesTo(input: UserInput, user: User): Partial<User> {
+  const { spec } = input;
   const differing = PROFILE.filter(
     (name) => spec[name] !== undefined && !isDeepStrictEqual(spec[name], user[name] ?? ''),
   );
   const changes: Partial<User> = Object.fromEntries(differing.map((name) => [name, spec[name]]));
   if (emailKey(spec.email) !== emailKey(user.email)) changes.email = spec.email;
   if (spec.authID && dnKey(spec.authID) !== dnKey(user.authID ?? '')) changes.authID = spec.authID;
-  const isEnabled = shouldBeEnabled(pass, user);
+  const isEnabled = shouldBeEnabled(input, user);
   if (isEnabled ? !canSignIn(user) : user.isEnabled) changes.isEnabled = isEnabled;
-  if (labelsDiffer(pass, user)) changes.labels = wantedLabels(pass, user.labels);
+  Object.assign(changes, labelChanges(input, user));
+  if (providerMismatch(input, user)) changes.authProvider = spec.authProvider;
   return changes;
 }
 
-async function writeChanges(pass: UserPass, user: User): Promise<User> {
-  const changes = changesTo(pass, user);
-  if (Object.keys(changes).length === 0 && user.owner === pass.mark) return user;
+function update(input: UserInput, user: User): UserStep[] {
+  const changes = changesTo(input, user);
+  const isOurs = user.owner === input.ownerLabel;
+  if (isOurs && Object.keys(changes).length === 0) return [];
+  const fields = Object.keys(changes).map((name) => (name === 'isEnabled' ? 'enabled' : name));
   const isNewIdentity = changes.email !== undefined || changes.authID !== undefined;
-  if (isNewIdentity) {
-    const lookup = userLookup(pass);
-    const keys = lookup.keys.filter((key) => !keysOfUser(user).includes(key));
-    await requireKeysFree(pass, AstraUser, { ...lookup, keys });
-  }
   // A local user signs in by an authID that is its email.
   if (changes.email && user.authProvider === 'local') changes.authID = changes.email;
   if (changes.isEnabled && user.state === 'suspended') changes.state = 'active';
-  noteLabels(pass, 'writing');
-  const action = user.owner === pass.mark ? 'Updated' : 'Adopted';
-  const write = () => users(pass).change(user, { owner: pass.mark, ...changes }, action);
-  if (changes.isEnabled === false) return guardPrincipal(pass, user, 'disable', write);
-  return isNewIdentity ? guardPrincipal(pass, user, 'change the email or authID of', write) : write();
-}
-
-async function disable(pass: UserPass, user: User, change: string): Promise<void> {
-  await requireWithinReach(pass, user);
-  if (!user.isEnabled) return;
-  await guardPrincipal(pass, user, change, () => users(pass).change(user, { isEnabled: false }, 'Disabled'));
-}
-
-function flagUndeclaredBindings(pass: UserPass, user: User): void {
-  const referring = pass.claimants(AstraRoleBinding, pass.entry.key);
-  // One that has yet to run may be about to adopt or observe a binding.
-  if (referring.some(({ status }) => !status?.conditions)) return;
-  const isDeclared = (binding: Binding) => {
-    if (isParked(binding) || referring.some(({ status }) => status?.id === binding.id)) return true;
-    // Its resource may come or go with no change in Astra.
-    const { key } = parseMark(binding.owner ?? '');
-    if (binding.owner && key) pass.dependsOn(key);
-    return ['resource', 'foreign'].includes(pass.link.ownerOf(AstraRoleBinding, binding.owner).is);
+  const how = { action: isOurs ? 'Updated' : 'Adopted', effect: changes.isEnabled ? 'grant' : 'neutral' } as const;
+  const write = changeStep(input, user, { owner: input.ownerLabel, ...changes }, how);
+  const step: UserStep = {
+    ...write,
+    change: { ...write.change, fields: isOurs ? fields : [...fields, 'owner'] },
+    guard: async (io) => (await checkReach(io, user)) ?? (isNewIdentity ? checkNewKeysFree(io, user) : undefined),
   };
-  const undeclared = pass.isObserving ? [] : pass.session.inventory.bindingsOf(user.id).filter((it) => !isDeclared(it));
-  const list = undeclared.map(({ role, id }) => `${role} (${id})`).sort();
-  const message = `It holds a binding that no resource declares: ${list.join(', ')}. Adopt it, or delete it in Astra.`;
-  pass.flag('UndeclaredBinding', list.length > 0 ? { reason: 'UndeclaredBinding', message, warn: true } : undefined);
+  if (changes.isEnabled === false) return [guardPrincipal(input, user, 'disable', step)];
+  return [isNewIdentity ? guardPrincipal(input, user, 'change the email or authID of', step) : step];
+}
+
+function checkNewKeysFree(io: Io<UserInput>, user: User): Promise<Outcome | undefined> {
+  const { collection, keys } = userLookup(io);
+  return checkKeysFree(io, { collection, keys: keys.filter((key) => !keysOfUser(user).includes(key)) });
 }

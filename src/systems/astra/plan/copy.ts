@@ -1,4 +1,4 @@
-import { OWNER_LABEL } from '../../../reconcile/owner-label.ts';
+import { OWNER_LABEL } from '../../../reconcile/index.ts';
 import type { Send } from '../../../remote/message.ts';
 import type { AstraObject } from '../api/model.ts';
 import { groupsOf } from '../api/wire.ts';

@@ -1,5 +1,5 @@
 import { conditionOf } from '../../../schema/conditions.ts';
-import { markFor } from '../../../reconcile/owner-label.ts';
+import { ownerLabelFor } from '../../../reconcile/index.ts';
 import type { Condition } from '../../../schema/resource.ts';
 import { keyOf } from '../../../kube/cluster.ts';
 import { emailKey } from '../api/natural-keys.ts';
@@ -64,7 +64,7 @@ function needsOf({ prune }: PlanRequest, { resources, spec }: Settings, live: Li
   const users = ofKind(AstraUser, resources).map(({ manifest }) => manifest);
   const tokens = ofKind(AstraToken, resources).map(({ manifest }) => manifest);
   const keys = new Set(tokens.map(({ metadata, spec }) => `${metadata.namespace}/${spec.userRef.name}`));
-  const marks = new Set([...keys].map((key) => markFor(spec.ownerID, key)));
+  const marks = new Set([...keys].map((key) => ownerLabelFor(spec.ownerID, key)));
   const emails = new Set(
     users.filter(({ metadata }) => keys.has(keyOf(metadata))).map((it) => emailKey(it.spec.email)),
   );

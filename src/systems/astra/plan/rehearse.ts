@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { conditionOf } from '../../../schema/conditions.ts';
-import { definitionsOf, type System } from '../../../reconcile/kind.ts';
+import { definitionsOf, type System } from '../../../reconcile/index.ts';
 import { Operator } from '../../../manager/operator.ts';
 import type { Resource } from '../../../schema/resource.ts';
 import { sleep } from '../../../remote/retry.ts';
@@ -18,7 +18,11 @@ const ROUNDS = 10;
 const RETRY_WAIT_MS = 500;
 
 /** The counts in an account's status cost a scan after each burst of writes, and no plan shows them. */
-const withoutCensus: System = { ...system, open: (link) => Object.assign(system.open(link), { facts: () => ({}) }) };
+const withoutCensus: System = {
+  ...system,
+  lagMs: 0,
+  open: (it) => Object.assign(system.open(it), { facts: () => ({}) }),
+};
 
 /** Runs the real controllers against the copy until they have nothing left to do. Gives each resource as it ends. */
 export async function rehearse(cluster: Cluster, copy: AccountCopy, onProgress: OnProgress): Promise<Rehearsed[]> {

@@ -1,4 +1,4 @@
-import { parseMark } from '../../../reconcile/owner-label.ts';
+import { parseOwnerLabel } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import type { AccountContents } from '../audit/reader.ts';
 import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
@@ -78,7 +78,7 @@ function onlyAccountName(resources: Declared<CommonSpec>[]): string {
 
 function onlyOwnerID({ users, groups, bindings }: AccountContents): string | undefined {
   const marks = [...users, ...groups, ...bindings].flatMap(({ owner }) => owner ?? []);
-  const ids = [...new Set(marks.map((mark) => parseMark(mark).ownerID))].sort();
+  const ids = [...new Set(marks.map((mark) => parseOwnerLabel(mark).ownerID))].sort();
   if (ids.length > 1) {
     throw new PlanError(`Several clusters own objects in this account: ${someOf(ids)}. Choose one with --owner-id.`);
   }

@@ -1,6 +1,6 @@
-import { LEDGER_ANNOTATION, type Ledger } from '../../../credentials/ledger.ts';
+import { RECORD_ANNOTATION, type CredentialRecord } from '../../../credentials/record.ts';
 import { KIND_LABEL } from '../../../credentials/secret.ts';
-import { OWNER_LABEL } from '../../../reconcile/owner-label.ts';
+import { OWNER_LABEL } from '../../../reconcile/index.ts';
 import { FINALIZER } from '../../../schema/resource.ts';
 import { keyOf, type ObjectName, SECRET } from '../../../kube/cluster.ts';
 import { MemoryStore } from '../../../kube/memory/store.ts';
@@ -37,7 +37,7 @@ export class Stage {
   readonly assumedPasswords = new Map<string, string>();
   readonly assumedTokenSecrets: string[] = [];
   /** By the key of each token's Secret. */
-  readonly #ledgers = new Map<string, Ledger>();
+  readonly #ledgers = new Map<string, CredentialRecord>();
 
   private constructor(private readonly scene: Scene) {}
 
@@ -105,7 +105,7 @@ export class Stage {
       namespace: manifest.metadata.namespace,
       name: manifest.spec.secretName ?? manifest.metadata.name,
     };
-    const ledger: Ledger = {
+    const record: CredentialRecord = {
       id: current.id,
       subject: current.userID,
       issuedAt: isoTime(current),
@@ -114,21 +114,21 @@ export class Stage {
         .slice(0, -1)
         .map(({ id }, index) => ({ id, since: isoTime(oldestFirst[index + 1] ?? current) })),
     };
-    this.#ledgers.set(keyOf(name), ledger);
+    this.#ledgers.set(keyOf(name), record);
     if (source) this.assumedTokenSecrets.push(keyOf(name));
-    // Two resources may name one Secret, and then the ledger leads only one of them to its user.
+    // Two resources may name one Secret, and then the record leads only one of them to its user.
     await this.store.patchStatus(AstraToken.type, manifest.metadata, { status: { userID: current.userID } });
     await this.store.apply(SECRET, {
-      metadata: { ...name, labels: { [OWNER_LABEL]: mark, [KIND_LABEL]: AstraToken.type.kind }, ...annotated(ledger) },
+      metadata: { ...name, labels: { [OWNER_LABEL]: mark, [KIND_LABEL]: AstraToken.type.kind }, ...annotated(record) },
       stringData: { token: this.scene.copy.tokenValues.get(current.id) },
     });
   }
 
   async #addAccount(): Promise<void> {
     const { settings, copy } = this.scene;
-    // The ledger tells the controllers when the operator signs in with one of its own AstraTokens.
-    const ledger = this.#ledgers.get(keyOf(settings.spec.tokenSecretRef));
-    const metadata = { ...COPY_TOKEN, ...(ledger && annotated(ledger)) };
+    // The record tells the controllers when the operator signs in with one of its own AstraTokens.
+    const record = this.#ledgers.get(keyOf(settings.spec.tokenSecretRef));
+    const metadata = { ...COPY_TOKEN, ...(record && annotated(record)) };
     await this.store.create(SECRET, { metadata, stringData: { token: copy.simulator.token } });
     const { accountID } = copy.simulator;
     const spec = { ...settings.spec, ...COPY_LIMITS, accountID, tokenSecretRef: { ...COPY_TOKEN, key: 'token' } };
@@ -136,4 +136,4 @@ export class Stage {
   }
 }
 
-const annotated = (ledger: Ledger) => ({ annotations: { [LEDGER_ANNOTATION]: JSON.stringify(ledger) } });
+const annotated = (record: CredentialRecord) => ({ annotations: { [RECORD_ANNOTATION]: JSON.stringify(record) } });

@@ -1,5 +1,5 @@
 import type { Definition } from '../../../schema/definition.ts';
-import { markFor, parseMark } from '../../../reconcile/owner-label.ts';
+import { ownerLabelFor, parseOwnerLabel } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import { keyOf, type ObjectName } from '../../../kube/cluster.ts';
 import type { AstraObject, User } from '../api/model.ts';
@@ -61,7 +61,7 @@ export class StandIns {
     if (!mark?.startsWith(`${this.settings.spec.ownerID}.`)) return undefined;
     const known = this.#names.get(mark);
     if (known) return known;
-    const { key, digest = '' } = parseMark(mark);
+    const { key, digest = '' } = parseOwnerLabel(mark);
     const [, namespace = '', ...rest] = (key ? mark : mark.slice(0, mark.lastIndexOf('..'))).split('.');
     const name = { namespace, name: key ? rest.join('.') : `${rest.join('.')}…${digest}` };
     this.#names.set(mark, name);
@@ -70,7 +70,7 @@ export class StandIns {
   }
 
   markOf(name: ObjectName): string {
-    return markFor(this.settings.spec.ownerID, keyOf(name));
+    return ownerLabelFor(this.settings.spec.ownerID, keyOf(name));
   }
 
   #learnNames(): void {

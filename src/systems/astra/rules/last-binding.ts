@@ -1,84 +1,108 @@
-import { StartOver } from '../../../reconcile/outcome.ts';
+import { notYet, type Outcome } from '../../../reconcile/index.ts';
 import { Contradiction } from '../api/collection.ts';
-import type { Binding, User } from '../api/model.ts';
-import type { BindingFacts, BindingSpec } from '../schemas/binding.ts';
-import { AstraUser, type UserSpec } from '../schemas/user.ts';
-import { type AstraPass, clientOf } from '../session.ts';
+import type { Binding, Label, User } from '../api/model.ts';
 import { isSameGrant, NO_ACCESS } from '../kinds/grant.ts';
-import { isParked, othersLabels, PARKED_LABEL, Parked } from '../kinds/labels.ts';
-import { guardGrant, guardPrincipal, learnOwnUser, requireUnprotected } from './lock-out.ts';
-import { bindings, users } from '../kinds/writes.ts';
+import { PARKED_LABEL, Parked } from '../kinds/labels.ts';
+import { type AstraStep, changeStep, deleteStep } from '../kinds/steps.ts';
+import { AstraUser, type UserSpec } from '../schemas/user.ts';
+import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
+import { guardGrant, guardPrincipal, protectionOf } from './lock-out.ts';
+import { probeFor } from './own-user.ts';
 
-type BindingPass = AstraPass<BindingSpec, BindingFacts>;
+// Astra deletes a user who is not from LDAP along with its last binding, so that one is parked instead of deleted.
 
-/**
- * The one way in which a resource's binding goes. Astra deletes a user who is not from LDAP along with its last
- * binding, so that one is parked instead. The pass must hold the principal's lock.
- */
-export async function removeBinding(pass: BindingPass, binding: Binding): Promise<void> {
-  const parkedUser = await guardGrant(pass, binding, NO_ACCESS, async () => {
-    const user = await userAtRisk(pass, binding);
-    const isLast = user !== undefined && (await isLastOrStrip(pass, binding, user));
-    await (isLast ? park(pass, binding, user) : bindings(pass).delete(binding));
-    return isLast ? user : undefined;
-  });
-  if (parkedUser && managingSpecOf(pass, parkedUser)) await disable(pass, parkedUser);
+/** A binding, and what fresh reads said about it under its principal's lock. */
+export interface CheckedBinding extends Binding {
+  /** Whether its user would go with it. Unset until that has been read, or while Astra cannot say. */
+  isLast?: boolean;
+  /** Why Astra cannot say. */
+  doubt?: string;
 }
 
-async function userAtRisk(pass: AstraPass, binding: Binding): Promise<User | undefined> {
-  if (binding.principalType !== 'user') return undefined;
-  const user = pass.session.inventory.users.get(binding.principalID) ?? (await users(pass).read(binding.principalID));
-  return user.authProvider === 'ldap' ? undefined : user;
+function userAtRisk({ session }: AccountView, binding: Binding): User | undefined {
+  const user = binding.principalType === 'user' ? session.inventory.users.get(binding.principalID) : undefined;
+  return user?.authProvider === 'ldap' ? undefined : user;
 }
 
 /** A list may lag, so another binding counts only once it has been read by itself. */
-export async function isLastBinding(pass: AstraPass, binding: Binding): Promise<boolean> {
-  const { inventory } = pass.session;
-  const client = clientOf(pass);
-  let doubt: Contradiction | undefined;
+export async function checkIfLast(caller: AstraCaller, binding: Binding): Promise<CheckedBinding> {
+  const { inventory } = caller.session;
+  if (!inventory.principal(binding)) return binding;
+  if (!userAtRisk(caller, binding)) return { ...binding, isLast: false };
+  const client = clientOf(caller);
+  let doubt: string | undefined;
   for (const { id } of await inventory.readBindingsOf(client, binding)) {
     try {
-      if (id !== binding.id && (await inventory.bindings.read(client, id))) return false;
+      if (id !== binding.id && (await inventory.bindings.read(client, id))) return { ...binding, isLast: false };
     } catch (error) {
       if (!(error instanceof Contradiction)) throw error;
-      doubt = error;
+      doubt = error.message;
     }
   }
-  if (doubt) throw doubt;
-  if (!inventory.bindings.get(binding.id)) throw new StartOver();
-  return true;
+  return { ...binding, doubt, isLast: doubt === undefined || undefined };
 }
 
-/** While Astra cannot say whether the binding is the last, its grant ends all the same, and the rest waits. */
-async function isLastOrStrip(pass: BindingPass, binding: Binding, user: User): Promise<boolean> {
-  try {
-    return await isLastBinding(pass, binding);
-  } catch (error) {
-    if (!(error instanceof Contradiction) || isSameGrant(binding, NO_ACCESS)) throw error;
-    requireUnprotected(pass, user, 'park');
-    await bindings(pass).change(binding, NO_ACCESS, 'Narrowed');
-    throw error;
+export const unchecked = (): Promise<Outcome> =>
+  Promise.resolve(notYet(0, 'The other bindings of its principal have yet to be read.'));
+
+export const inDoubt = ({ doubt }: CheckedBinding): Outcome | undefined =>
+  doubt === undefined ? undefined : { reason: 'Unavailable', message: doubt, poll: true };
+
+/** Refuses to run unless reads have shown that its user stays. */
+export const deleteUnlessLast = (view: AccountView, binding: CheckedBinding): AstraStep =>
+  guardGrant(view, binding, NO_ACCESS, {
+    ...deleteStep(view, binding, 'revoke'),
+    guard: binding.isLast === false ? undefined : unchecked,
+  });
+
+/** The one way in which a binding goes. If it is parked, it is left with `keptLabels`. */
+export function planRemoval(
+  view: AccountView,
+  binding: CheckedBinding,
+  keptLabels: Label[],
+): { steps: AstraStep[]; blocked?: Outcome } {
+  const user = userAtRisk(view, binding);
+  const blocked = inDoubt(binding);
+  if (user && blocked) {
+    // While Astra cannot say whether the binding is the last, its grant ends all the same, and the rest waits.
+    const strip = changeStep<Binding>(view, binding, NO_ACCESS, { action: 'Narrowed', effect: 'revoke' });
+    return { blocked, steps: isSameGrant(binding, NO_ACCESS) ? [] : [guardParking(view, binding, user, strip)] };
   }
+  const step = user && binding.isLast ? park(view, binding, user, keptLabels) : deleteUnlessLast(view, binding);
+  return { steps: [step.change.action === 'Probed' ? step : { ...step, ends: true }] };
 }
 
-function managingSpecOf(pass: BindingPass, user: User): UserSpec | undefined {
-  const owner = pass.link.ownerOf(AstraUser, user.owner);
+function guardParking(view: AccountView, binding: Binding, user: User, step: AstraStep): AstraStep {
+  if (!view.session.identity.userID) return probeFor(step, binding);
+  const guarded = guardGrant(view, binding, NO_ACCESS, step);
+  return { ...guarded, guard: async (caller) => (await guarded.guard?.(caller)) ?? protectionOf(caller, user, 'park') };
+}
+
+function managingSpecOf({ connection }: AccountView, user: User): UserSpec | undefined {
+  const owner = connection.ownerOf(AstraUser, user.owner);
   return owner.is === 'resource' && owner.resource.spec.managementPolicy === 'Manage' ? owner.resource.spec : undefined;
 }
 
-async function park(pass: BindingPass, binding: Binding, user: User): Promise<void> {
-  await learnOwnUser(pass, bindings(pass), binding);
-  requireUnprotected(pass, user, 'park');
-  if (isParked(binding) && isSameGrant(binding, NO_ACCESS)) return;
+function park(view: AccountView, binding: Binding, user: User, keptLabels: Label[]): AstraStep {
+  const managing = managingSpecOf(view, user);
   // The AstraUser does the deleting, once a rename has had its time.
-  const value = managingSpecOf(pass, user)?.lastBindingPolicy === 'DeleteUser' ? Parked.untilDeleted : Parked.kept;
-  const labels = [...othersLabels(pass, binding.labels), { name: PARKED_LABEL, value }];
-  await bindings(pass).change(binding, { ...NO_ACCESS, labels, owner: undefined }, 'Parked');
+  const value = managing?.lastBindingPolicy === 'DeleteUser' ? Parked.untilDeleted : Parked.kept;
+  const changes = { ...NO_ACCESS, labels: [...keptLabels, { name: PARKED_LABEL, value }], owner: undefined };
+  const step = changeStep<Binding>(view, binding, changes, { action: 'Parked', effect: 'revoke' });
+  return guardParking(view, binding, user, {
+    ...step,
+    async run(caller) {
+      await step.run(caller);
+      return { next: managing && (await disabling(caller, user)) };
+    },
+  });
 }
 
 /** It has a guard of its own: a binding that Astra denied a moment ago may make this user the last owner. */
-async function disable(pass: BindingPass, user: User): Promise<void> {
-  const fresh = await users(pass).read(user.id);
-  if (!fresh.isEnabled || fresh.owner !== user.owner) return;
-  await guardPrincipal(pass, fresh, 'disable', () => users(pass).change(fresh, { isEnabled: false }, 'Disabled'));
+async function disabling(caller: AstraCaller, { id, owner }: User): Promise<AstraStep | undefined> {
+  // Should this read fail, the AstraUser disables the user.
+  const user = await caller.session.inventory.users.read(clientOf(caller), id).catch(() => undefined);
+  if (!user?.isEnabled || user.owner !== owner) return undefined;
+  const step = changeStep(caller, user, { isEnabled: false }, { action: 'Disabled', effect: 'revoke' });
+  return guardPrincipal(caller, user, 'disable', step);
 }

@@ -74,3 +74,6 @@ export const AstraRoleBinding = define({
 
 export type BindingSpec = SpecOf<typeof AstraRoleBinding>;
 export type BindingFacts = FactsOf<typeof AstraRoleBinding>;
+
+export const expiryOf = ({ spec }: { spec: BindingSpec }): number | undefined =>
+  spec.expiresAt === undefined ? undefined : Date.parse(spec.expiresAt);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { issuedFacts, rotationField, secretFields } from '../../../credentials/issuer.ts';
+import { issuedFacts, rotationField, secretFields } from '../../../credentials/index.ts';
 import { reference } from '../../../schema/fields.ts';
 import { CATEGORY, common, principalFact } from './common.ts';
 

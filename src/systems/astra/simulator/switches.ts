@@ -34,12 +34,18 @@ export const SWITCHES = {
   timestamps: ['seconds', 'fraction'],
 } as const;
 
-type Table = typeof SWITCHES;
+/** The same, for readings under which some resource can never be Ready. */
+export const LIMITING_SWITCHES = {
+  /** Whom a token acts as that one user makes for another, and whose list then has it. */
+  tokenRights: ['user', 'creator', 'filedUnderCreator'],
+} as const;
+
+type Table = typeof SWITCHES & typeof LIMITING_SWITCHES;
 
 export type Switches = { -readonly [Name in keyof Table]: Table[Name][number] };
 
 export const DEFAULT_SWITCHES = Object.fromEntries(
-  Object.entries(SWITCHES).map(([name, values]) => [name, values[0]]),
+  Object.entries({ ...SWITCHES, ...LIMITING_SWITCHES }).map(([name, values]) => [name, values[0]]),
 ) as Readonly<Switches>;
 
 /** One entry for each value that is not a default, such as `{ bearer: 'decoded' }`. */

@@ -14,6 +14,8 @@ export class Tokens extends Collection<'token'> {
   protected readonly kind = 'token';
   /** A value without a `form` works whichever way the `bearer` switch is set. */
   readonly #values = new Map<string, { id: string; form?: Switches['bearer'] }>();
+  /** By token id: whom it acts as, where that is not the user that it belongs to. */
+  readonly #actors = new Map<string, string>();
 
   of(userID: string): Token[] {
     return this.account.tables.token.where('userID', userID);
@@ -28,7 +30,9 @@ export class Tokens extends Collection<'token'> {
 
   /** A POST. Its `token` is in base64, and the `bearer` switch says whether to decode it. */
   issue(fields: NewToken, by: string): Token & { token: string } {
-    const created = this.#create(fields, by);
+    const { tokenRights } = this.account.switches;
+    const created = this.#create(tokenRights === 'filedUnderCreator' ? { ...fields, userID: by } : fields, by);
+    if (tokenRights === 'creator') this.#actors.set(created.id, by);
     const secret = randomSecret();
     const token = Buffer.from(secret).toString('base64');
     this.#values.set(token, { id: created.id, form: 'asReturned' }).set(secret, { id: created.id, form: 'decoded' });
@@ -48,7 +52,8 @@ export class Tokens extends Collection<'token'> {
   }
 
   holderOf(bearer: string): User | undefined {
-    return this.account.tables.user.get(this.byValue(bearer)?.userID ?? '');
+    const token = this.byValue(bearer);
+    return token && this.account.tables.user.get(this.#actors.get(token.id) ?? token.userID);
   }
 
   /** Whether Astra takes this bearer value: it is not revoked, and its user is enabled. */

@@ -1,4 +1,4 @@
-import { OWNER_LABEL } from '../../../reconcile/owner-label.ts';
+import { OWNER_LABEL } from '../../../reconcile/index.ts';
 import { ADOPT, type Candidate, type Candidates, type Declared } from '../../../schema/candidate.ts';
 import type { ElementClient } from '../api/client.ts';
 import { metadataFault } from '../api/saml.ts';

@@ -1,163 +1,184 @@
-import type { Kind, RemoteObject } from '../../../reconcile/kind.ts';
-import { OWNER_LABEL } from '../../../reconcile/owner-label.ts';
-import { RemoteError } from '../../../remote/remote-error.ts';
+import {
+  type Effect,
+  type Io,
+  type Kind,
+  OWNER_LABEL,
+  type Outcome,
+  type Plan,
+  type RemoteObject,
+  type Step,
+} from '../../../reconcile/index.ts';
 import type { AdminUpdate } from '../api/client.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
 import { type AdminFacts, type AdminSpec, ElementIdpClusterAdmin } from '../definitions.ts';
-import {
-  clientOf,
-  type ElementPass,
-  isLastAdministrator,
-  requireAnotherAdministrator,
-  SIGN_IN,
-  wrote,
-} from './lock-out.ts';
+import { checkAnotherAdministrator, clientOf, type ElementInput, SIGN_IN } from './lock-out.ts';
 
-type AdminPass = ElementPass<AdminSpec, AdminFacts>;
-type Admin = ClusterAdmin & RemoteObject;
+type AdminInput = ElementInput<AdminSpec, AdminFacts>;
+type AdminStep = Step<Io<AdminInput>>;
+
+interface Admin extends ClusterAdmin, RemoteObject {
+  /** Why it must keep `administrator`. Read only ahead of a write. */
+  protection?: Outcome;
+}
+
+export const idpClusterAdmin: Kind<AdminInput, Admin> = {
+  definition: ElementIdpClusterAdmin,
+  ownership: 'label',
+  polled: true,
+  externalName: ({ spec }) => spec.username,
+  subjects: () => [SIGN_IN],
+  revokes: (input) =>
+    input.status.endingSessions === true ||
+    named(input, input.session.admins.items).some(
+      (admin) => input.session.ownerLabelOf(admin) === input.ownerLabel && narrows(input, admin, input.spec.access),
+    ),
+
+  async observe(io, freshness) {
+    const found = await io.session.admins.find(clientOf(io), freshness, (all) => named(io, all));
+    const objects: Admin[] = [];
+    for (const admin of found) {
+      const id = String(admin.clusterAdminID);
+      const mayLose = freshness.reread.includes(id) && !io.spec.access.includes('administrator');
+      const protection = mayLose ? await checkAnotherAdministrator(io, admin) : undefined;
+      objects.push({
+        ...admin,
+        id,
+        owner: io.session.ownerLabelOf(admin),
+        createdAt: admin.clusterAdminID,
+        protection,
+      });
+    }
+    return { objects: objects.sort((a, b) => Number(!a.owner) - Number(!b.owner)), isCopy: true };
+  },
+
+  plan(input, admin, goal) {
+    if (!admin) return { steps: [create(input)] };
+    if (goal === 'present') return planUpdate(input, admin);
+    const last = goal === 'absent' ? remove(admin) : modify(input, admin, labelled(admin, goal.transferTo), 'neutral');
+    return { steps: [...endOwedSessions(input, admin), { ...last, ends: true }] };
+  },
+};
+
+const named = ({ spec }: AdminInput, admins: ClusterAdmin[]) => admins.filter((it) => it.username === spec.username);
 
 /** `administrator` permits every method. `supportAdmin` is a shell on the nodes, which is more. */
 const grants = (access: string[], level: string): boolean =>
   access.includes(level) || (access.includes('administrator') && level !== 'supportAdmin');
 
-const narrows = (from: string[], to: string[]): boolean => from.some((level) => !grants(to, level));
-
 /** What Element stores when it is sent this access. */
-const asStored = ({ status }: AdminPass, access: string[]): string[] =>
+const asStored = ({ status }: AdminInput, access: string[]): string[] =>
   status.impliedRead ? [...access, 'read'] : access;
 
-function differs(pass: AdminPass, { access }: ClusterAdmin): boolean {
-  const allowed = asStored(pass, pass.spec.access);
-  return pass.spec.access.some((level) => !access.includes(level)) || access.some((level) => !allowed.includes(level));
+const narrows = (input: AdminInput, admin: ClusterAdmin, access: string[]): boolean =>
+  admin.access.some((level) => !grants(asStored(input, access), level));
+
+function planUpdate(input: AdminInput, admin: Admin): Plan<AdminInput> {
+  const access = [...new Set(input.spec.access)];
+  const allowed = asStored(input, access);
+  const differs = access.some((it) => !admin.access.includes(it)) || admin.access.some((it) => !allowed.includes(it));
+  const isOurs = admin.owner === input.ownerLabel;
+  const update = { ...(differs && { access }), ...(!isOurs && labelled(admin, input)) };
+  const steps = [
+    ...(isOurs || input.status.id === admin.id ? narrowing(input, admin) : []),
+    ...endOwedSessions(input, admin),
+    ...(differs || !isOurs ? [modify(input, admin, update, 'grant')] : []),
+  ];
+  return { steps, blocked: differs ? admin.protection : undefined };
 }
 
-const named = ({ spec }: AdminPass, admins: ClusterAdmin[]) =>
-  admins.filter(({ username }) => username === spec.username);
-
-const toRemote = ({ session }: AdminPass, admin: ClusterAdmin): Admin => ({
-  ...admin,
-  id: String(admin.clusterAdminID),
-  owner: session.markOf(admin),
-  createdAt: admin.clusterAdminID,
-});
-
-/** By name as well as by id, since Element may give a removed admin's id to the next. */
-function withID(pass: AdminPass, admins: ClusterAdmin[], id: number): Admin | undefined {
-  const admin = named(pass, admins).find(({ clusterAdminID }) => clusterAdminID === id);
-  return admin && toRemote(pass, admin);
-}
-
-/** Runs a write that gives the admin's id, and returns the admin as Element then has it. */
-async function write(pass: AdminPass, sent: AdminUpdate, call: () => Promise<number>): Promise<Admin> {
-  const { result: id, items } = await pass.session.admins.change(clientOf(pass), call);
-  const admin = withID(pass, items, id);
-  if (!admin) throw new RemoteError('Unavailable', `Element accepted ${pass.spec.username} but does not list it.`);
-  if (sent.access)
-    pass.status.impliedRead = (admin.access.includes('read') && !sent.access.includes('read')) || undefined;
-  return admin;
-}
-
-const subject = ({ spec }: AdminPass, id: number) => ({ what: `IdP admin ${spec.username}`, id: String(id) });
-
-function modify(pass: AdminPass, { clusterAdminID: id }: Admin, update: AdminUpdate): Promise<Admin> {
-  return write(pass, update, async () => {
-    await clientOf(pass).modifyClusterAdmin(id, update);
-    const fields = [...(update.access ? ['access'] : []), ...(update.attributes ? ['owner'] : [])];
-    wrote(pass, { action: 'Updated', ...subject(pass, id), fields });
-    return id;
-  });
+/** Ends the access that the spec does not ask for, in a write that nothing else in the spec can hold up. */
+function narrowing(input: AdminInput, admin: Admin): AdminStep[] {
+  const kept = [...new Set(input.spec.access)].filter((level) => grants(admin.access, level));
+  const access = admin.protection ? [...kept, 'administrator'] : kept;
+  if (!narrows(input, admin, access)) return [];
+  // Whether Element takes an empty list is not documented, so one is sent only when nothing else may be.
+  const isSwap = access.length === 0 && input.refusal() === undefined;
+  return [modify(input, admin, { access: isSwap ? [...new Set(input.spec.access)] : access }, 'revoke')];
 }
 
 /** Element replaces attributes whole, so those of others are sent along. */
-const marked = ({ attributes }: Admin, mark: string) => ({ attributes: { ...attributes, [OWNER_LABEL]: mark } });
+const labelled = ({ attributes }: Admin, { ownerLabel }: AdminInput) => ({
+  attributes: { ...attributes, [OWNER_LABEL]: ownerLabel },
+});
 
-async function endOwedSessions(pass: AdminPass, { clusterAdminID: id, username }: Admin): Promise<void> {
-  if (!pass.status.endingSessions) return;
-  await clientOf(pass).deleteAuthSessionsByClusterAdmin(id);
-  pass.status.endingSessions = undefined;
-  pass.wrote({ action: 'SignedOut', what: `everyone who signed in as ${username}`, id: String(id) });
+/** Runs a write that gives the admin's id, and returns the admin as Element then lists it. */
+async function write(io: Io<AdminInput>, sent: AdminUpdate, call: () => Promise<number>) {
+  const { result: id, items } = await io.session.admins.change(clientOf(io), call);
+  io.connection.notify(SIGN_IN);
+  // By name as well as by id, since Element may give a removed admin's id to the next.
+  const admin = named(io, items).find(({ clusterAdminID }) => clusterAdminID === id);
+  const impliedRead = (admin?.access.includes('read') && !sent.access?.includes('read')) || undefined;
+  return { id: String(id), admin, status: admin && sent.access ? { impliedRead } : {} };
 }
 
-/** A session may keep the access that it began with, so narrowing is done only when the sessions have ended. */
-async function setAccess(pass: AdminPass, admin: Admin, update: AdminUpdate & { access: string[] }): Promise<Admin> {
-  if (!update.access.includes('administrator')) await requireAnotherAdministrator(pass, admin);
-  const wasOwed = pass.status.endingSessions;
-  if (narrows(admin.access, asStored(pass, update.access))) {
-    // After the write, nothing else would show that there was more access before it.
-    pass.status.endingSessions = true;
-    await pass.saveStatus();
-  }
-  const updated = await modify(pass, admin, update).catch((error: unknown) => {
-    if (error instanceof RemoteError && error.reason === 'Rejected') pass.status.endingSessions = wasOwed;
-    throw error;
-  });
-  pass.status.endingSessions = wasOwed || narrows(admin.access, updated.access) || undefined;
-  return updated;
+function create({ spec: { username, access, acceptEula = false }, ownerLabel }: AdminInput): AdminStep {
+  const admin = { username, access: [...new Set(access)], acceptEula, attributes: { [OWNER_LABEL]: ownerLabel } };
+  return {
+    effect: 'grant',
+    change: { action: 'Created', what: `IdP admin ${username}`, values: { access: { to: admin.access } } },
+    async run(io) {
+      const { id, status } = await write(io, admin, () => clientOf(io).addIdpClusterAdmin(admin));
+      return { created: id, status: { ...status, endingSessions: undefined } };
+    },
+  };
 }
 
-export const idpClusterAdmin: Kind<AdminPass, Admin> = {
-  definition: ElementIdpClusterAdmin,
-  polled: true,
-  claim: ({ spec }) => spec.username,
-  locks: () => [SIGN_IN],
+function modify(
+  { status: { endingSessions: wasOwed } }: AdminInput,
+  admin: Admin,
+  update: AdminUpdate,
+  effect: Effect,
+): AdminStep {
+  const { clusterAdminID: id, username, access: before, owner } = admin;
+  const values = {
+    ...(update.access && { access: { from: before, to: update.access } }),
+    ...(update.attributes && { owner: { from: owner, to: update.attributes[OWNER_LABEL] } }),
+  };
+  const loses = (after: string[]) => before.some((level) => !grants(after, level));
+  const mayLose = update.access !== undefined && loses(update.access);
+  return {
+    effect,
+    change: { action: 'Updated', what: `IdP admin ${username}`, id: admin.id, fields: Object.keys(values), values },
+    // A session may keep the access that it began with, and after the write nothing else shows that there was more.
+    intent: mayLose ? () => ({ endingSessions: true }) : undefined,
+    async run(io) {
+      const call = () =>
+        clientOf(io)
+          .modifyClusterAdmin(id, update)
+          .then(() => id);
+      const { admin: after, status } = await write(io, update, call);
+      const isOwed = wasOwed || loses(after?.access ?? update.access ?? before);
+      return { status: { ...status, endingSessions: isOwed || undefined } };
+    },
+  };
+}
 
-  revokes: (pass) =>
-    pass.status.endingSessions === true ||
-    named(pass, pass.session.admins.items).some(
-      (admin) => pass.session.markOf(admin) === pass.mark && narrows(admin.access, asStored(pass, pass.spec.access)),
-    ),
+function endOwedSessions({ status }: AdminInput, { id, clusterAdminID, username }: Admin): AdminStep[] {
+  const step: AdminStep = {
+    effect: 'revoke',
+    change: { action: 'SignedOut', what: `everyone who signed in as ${username}`, id, fields: ['sessions'] },
+    async run(io) {
+      await clientOf(io).deleteAuthSessionsByClusterAdmin(clusterAdminID);
+      return { status: { endingSessions: undefined } };
+    },
+  };
+  return status.endingSessions ? [step] : [];
+}
 
-  async find(pass) {
-    const admins = await pass.session.admins.find(clientOf(pass), (all) => named(pass, all));
-    return admins.map((admin) => toRemote(pass, admin)).sort((a, b) => Number(!a.owner) - Number(!b.owner));
+const remove = (admin: Admin): AdminStep => ({
+  effect: 'neutral',
+  change: {
+    action: 'Deleted',
+    what: `IdP admin ${admin.username}`,
+    id: admin.id,
+    values: { access: { from: admin.access } },
   },
-
-  read: async (pass, admin) => withID(pass, await pass.session.admins.fresh(clientOf(pass)), admin.clusterAdminID),
-
-  diff: (pass, admin) => [
-    ...(differs(pass, admin) ? ['access'] : []),
-    ...(pass.status.endingSessions ? ['sessions'] : []),
-  ],
-
-  create(pass) {
-    const { username, access, acceptEula = false } = pass.spec;
-    const admin = { username, access: [...new Set(access)], acceptEula, attributes: { [OWNER_LABEL]: pass.mark } };
-    pass.status.endingSessions = undefined;
-    return write(pass, admin, async () => {
-      const id = await clientOf(pass).addIdpClusterAdmin(admin);
-      wrote(pass, { action: 'Created', ...subject(pass, id) });
-      return id;
-    });
+  guard: (io) => checkAnotherAdministrator(io, admin),
+  async run(io) {
+    await write(io, {}, () =>
+      clientOf(io)
+        .removeClusterAdmin(admin.clusterAdminID)
+        .then(() => admin.clusterAdminID),
+    );
   },
-
-  async update(pass, admin) {
-    const mark = admin.owner === pass.mark ? undefined : marked(admin, pass.mark);
-    let updated = admin;
-    if (differs(pass, admin))
-      updated = await setAccess(pass, admin, { access: [...new Set(pass.spec.access)], ...mark });
-    else if (mark) updated = await modify(pass, admin, mark);
-    await endOwedSessions(pass, admin);
-    return updated;
-  },
-
-  async narrow(pass, admin) {
-    const access = [...new Set(pass.spec.access)].filter((level) => grants(admin.access, level));
-    if (!access.includes('administrator') && (await isLastAdministrator(pass, admin))) access.push('administrator');
-    if (narrows(admin.access, asStored(pass, access))) await setAccess(pass, admin, { access });
-    await endOwedSessions(pass, admin);
-  },
-
-  async relabel(pass, admin, heir) {
-    await endOwedSessions(pass, admin);
-    await modify(pass, admin, marked(admin, heir.mark));
-  },
-
-  async remove(pass, admin) {
-    await endOwedSessions(pass, admin);
-    await requireAnotherAdministrator(pass, admin);
-    await pass.session.admins.change(clientOf(pass), async () => {
-      await clientOf(pass).removeClusterAdmin(admin.clusterAdminID);
-      wrote(pass, { action: 'Deleted', ...subject(pass, admin.clusterAdminID) });
-    });
-  },
-};
+});

@@ -1,48 +1,47 @@
-import { Blocked } from '../../../reconcile/outcome.ts';
-import type { Pass } from '../../../reconcile/pass.ts';
-import type { Write } from '../../../manager/recorder.ts';
+import type { Caller, Input, Outcome } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
 import type { ElementSession } from '../session.ts';
 
-export type ElementPass<Spec extends CommonSpec = CommonSpec, Facts = object> = Pass<Spec, Facts, ElementSession>;
+export type ElementInput<Spec extends CommonSpec = CommonSpec, Facts = object> = Input<Spec, Facts, ElementSession>;
+export type ElementCaller = Caller<ElementSession>;
 
 /**
- * Who can sign in to a cluster. As a lock, it makes every pass take its turn, so that two changes which are each safe
- * cannot lock everyone out together. As a topic, it wakes what was refused when anything is written.
+ * Who can sign in to a cluster. As a subject, it makes every reconcile take its turn, so that two changes which are
+ * each safe cannot lock everyone out together. As a dependency key, it wakes what was refused when anything is written.
  */
 export const SIGN_IN = 'Element sign-in';
 
-export const clientOf = (pass: ElementPass) => pass.session.client(pass.urgency);
-
-export function wrote(pass: ElementPass, write: Write): void {
-  pass.wrote(write);
-  pass.link.notify(SIGN_IN);
-}
+export const clientOf = ({ session, urgency }: ElementCaller) => session.client(urgency);
 
 /** A refusal that a later change to the cluster may lift. */
-export function refusal(pass: ElementPass, reason: Blocked['reason'], message: string): Blocked {
-  pass.dependsOn(SIGN_IN);
-  return new Blocked(reason, message);
+export function refusal(reader: Pick<Input, 'dependsOn'>, reason: Outcome['reason'], message: string): Outcome {
+  reader.dependsOn(SIGN_IN);
+  return { reason, message };
 }
 
-const administrators = async (pass: ElementPass): Promise<ClusterAdmin[]> =>
-  (await pass.session.admins.fresh(clientOf(pass))).filter(({ access }) => access.includes('administrator'));
+const administrators = async (caller: ElementCaller): Promise<ClusterAdmin[]> =>
+  (await caller.session.admins.fresh(clientOf(caller))).filter(({ access }) => access.includes('administrator'));
 
-export async function requireAnAdministrator(pass: ElementPass): Promise<void> {
-  if ((await administrators(pass)).length > 0) return;
+export async function checkAnAdministrator(caller: ElementCaller): Promise<Outcome | undefined> {
+  if ((await administrators(caller)).length > 0) return undefined;
   const remedy = 'Add an ElementIdpClusterAdmin with access: [administrator]';
-  throw refusal(pass, 'Protected', `Once enabled, nobody could administer the cluster through its UI. ${remedy}.`);
+  return refusal(caller, 'Protected', `Once enabled, nobody could administer the cluster through its UI. ${remedy}.`);
 }
 
-export async function isLastAdministrator(pass: ElementPass, admin: ClusterAdmin): Promise<boolean> {
-  if (!admin.access.includes('administrator') || !(await clientOf(pass).getIdpAuthenticationState())) return false;
-  return (await administrators(pass)).every(({ clusterAdminID }) => clusterAdminID === admin.clusterAdminID);
-}
-
-/** Call it before an admin goes or loses `administrator`. */
-export async function requireAnotherAdministrator(pass: ElementPass, admin: ClusterAdmin): Promise<void> {
-  if (!(await isLastAdministrator(pass, admin))) return;
+/** Why the admin may neither go nor lose `administrator`. */
+export async function checkAnotherAdministrator(
+  caller: ElementCaller,
+  admin: ClusterAdmin,
+): Promise<Outcome | undefined> {
+  if (!admin.access.includes('administrator') || !(await clientOf(caller).getIdpAuthenticationState()))
+    return undefined;
+  if ((await administrators(caller)).some(({ clusterAdminID }) => clusterAdminID !== admin.clusterAdminID))
+    return undefined;
   const remedy = 'Add another, or set enabled: false on the ElementIdpConfiguration';
-  throw refusal(pass, 'Protected', `${admin.username} is the last administrator who can sign in to the UI. ${remedy}.`);
+  return refusal(
+    caller,
+    'Protected',
+    `${admin.username} is the last administrator who can sign in to the UI. ${remedy}.`,
+  );
 }

@@ -8,7 +8,7 @@ import { policyKind } from './policy-kind.ts';
 
 export const bucketPolicyKind = policyKind({
   definition: StorageGridBucketPolicy,
-  locks: ({ spec }) => [bucketLock(spec.bucket)],
+  subjects: ({ spec }) => [bucketLock(spec.bucket)],
 
   async read({ session, urgency, spec }) {
     try {
@@ -26,12 +26,12 @@ export const bucketPolicyKind = policyKind({
     return { id: spec.bucket, document };
   },
 
-  async lockOut(pass, replacement) {
-    const operator = keyHolderOf(pass.link.spec);
+  async lockOut(io, replacement) {
+    const operator = keyHolderOf(io.connection.spec);
     if (!operator) return undefined;
-    return lockOut(operator, pass.spec.bucket, {
+    return lockOut(operator, io.spec.bucket, {
       ...replacement,
-      others: await policiesOfGroups(pass, operator.groups),
+      others: await policiesOfGroups(io, operator.groups),
     });
   },
 });

@@ -1,158 +1,175 @@
+import type { Effect, Input, Io, Kind, Outcome, Plan, RemoteObject, Step } from '../../../reconcile/index.ts';
 import type { Definition } from '../../../schema/definition.ts';
-import type { Kind, RemoteObject } from '../../../reconcile/kind.ts';
-import { Blocked } from '../../../reconcile/outcome.ts';
-import { refusalOf, rivalsOf } from '../../../reconcile/ownership.ts';
-import type { Pass } from '../../../reconcile/pass.ts';
 import { isTerminating } from '../../../schema/resource.ts';
 import { parseStored, sameMeaning, statementsIn } from '../policy/compare.ts';
 import { toDocument, toJson } from '../policy/document.ts';
 import type { Replacement } from '../policy/lock-out.ts';
 import type { AttachedPolicy } from '../policy/match.ts';
-import { type Policy, type Target, targetName } from '../policy/model.ts';
+import { type Target, targetName } from '../policy/model.ts';
 import { isDeny, isNotPublic, narrowed } from '../policy/narrow.ts';
-import { type Review, refusals, review } from '../policy/review.ts';
+import { refusals, review } from '../policy/review.ts';
 import { type PolicyFacts, type PolicySpec, targetOf } from '../schemas/policies.ts';
 import type { GridSession } from '../session.ts';
 
-export type PolicyPass<Spec extends PolicySpec = PolicySpec> = Pass<Spec, PolicyFacts, GridSession>;
+export type PolicyInput<Spec extends PolicySpec = PolicySpec> = Input<Spec, PolicyFacts, GridSession>;
+export type PolicyIo<Spec extends PolicySpec = PolicySpec> = Io<PolicyInput<Spec>>;
 
 /** A bucket or a group, with the policy that it has. */
 export interface Holder extends RemoteObject {
   document?: object;
+  /** The policy without what was granted by hand, if that can go. */
+  narrowing?: { document?: object };
 }
 
 /** What differs between a bucket's policy and a group's. */
 export interface Place<Spec extends PolicySpec> {
   definition: Definition<Spec>;
-  locks(pass: PolicyPass<Spec>): string[];
+  subjects(input: PolicyInput<Spec>): string[];
   /** Undefined when the bucket or group itself does not exist. */
-  read(pass: PolicyPass<Spec>): Promise<Holder | undefined>;
+  read(io: PolicyIo<Spec>): Promise<Holder | undefined>;
   /** Replaces the policy, or removes it. `id` is the holder's, if it had a policy when it was read. */
-  write(pass: PolicyPass<Spec>, document: object | undefined, id?: string): Promise<Holder>;
-  lockOut(pass: PolicyPass<Spec>, replacement: Replacement): Promise<string | undefined>;
+  write(io: PolicyIo<Spec>, document: object | undefined, id?: string): Promise<Holder>;
+  lockOut(io: PolicyIo<Spec>, replacement: Replacement): Promise<string | undefined>;
 }
 
 const MOST_PROBLEMS = 5;
 const LOCK_OUT_REMEDY = "Exempt the operator's S3 user from the Deny, or give it an Allow for the three policy calls.";
 
 /** A policy that the grid holds, as a list for `lockOut`. A statement that cannot be read is left out. */
-export function inForce(pass: PolicyPass, target: Target, document: unknown): AttachedPolicy[] {
+export function inForce({ connection }: PolicyInput, target: Target, document: unknown): AttachedPolicy[] {
   const statements = statementsIn(document).flatMap((Statement) => parseStored({ Statement })?.statements ?? []);
-  return [{ policy: { statements }, account: pass.link.spec.accountID, target }];
+  return [{ policy: { statements }, account: connection.spec.accountID, target }];
 }
 
-const lastAccepted = ({ status }: PolicyPass): unknown => status.accepted && JSON.parse(status.accepted);
+const lastAccepted = ({ status }: PolicyInput): unknown => status.accepted && JSON.parse(status.accepted);
+const placeName = ({ spec }: Pick<PolicyInput, 'spec'>): string => targetName(targetOf(spec));
 
 /** A policy that was removed by hand keeps its owner. Otherwise a rival could write one, and both would hold it. */
-const isOwned = (pass: PolicyPass, { id }: Holder): boolean =>
-  [pass, ...rivalsOf(pass)].some(({ status }) => status?.owned && status.id === id);
+const isOwned = (input: PolicyInput, { id }: Holder): boolean =>
+  [input, ...input.rivals()].some(({ status }) => status.owned && status.id === id);
 
-const reviews = new WeakMap<PolicyPass, Review>();
-
-function reviewOf(pass: PolicyPass): Review {
-  const { accountID: account, release } = pass.link.spec;
-  const result = reviews.get(pass) ?? review(pass.spec, { account, release, target: targetOf(pass.spec) });
-  reviews.set(pass, result);
-  return result;
-}
-
-/** The declared policy, if it passes every check. */
-function acceptedPolicy(pass: PolicyPass): Policy {
-  const result = reviewOf(pass);
-  const problems = refusals(result);
-  if (result.attached && problems.length === 0) return result.attached.policy;
-  const more = problems.length > MOST_PROBLEMS ? ` And ${problems.length - MOST_PROBLEMS} more.` : '';
-  throw new Blocked('Rejected', `The policy fails its checks. ${problems.slice(0, MOST_PROBLEMS).join('. ')}.${more}`);
+/** The declared policy, its facts once the grid holds it, and why it may not be written. */
+function declared({ spec, connection, isObserving }: PolicyInput) {
+  const { accountID: account, release } = connection.spec;
+  const result = review(spec, { account, release, target: targetOf(spec) });
+  const [policy, problems] = [result.attached?.policy, refusals(result)];
+  const isSame = (document?: object) => policy !== undefined && sameMeaning(policy, document);
+  if (!policy || problems.length > 0) {
+    const more = problems.length > MOST_PROBLEMS ? ` And ${problems.length - MOST_PROBLEMS} more.` : '';
+    const message = `The policy fails its checks. ${problems.slice(0, MOST_PROBLEMS).join('. ')}.${more}`;
+    return { isSame, blocked: { reason: 'Rejected', message } satisfies Outcome };
+  }
+  const json = toJson(policy);
+  const warnings = result.warnings.length > 0 ? result.warnings.slice(0, MOST_PROBLEMS) : undefined;
+  const facts = { bytes: Buffer.byteLength(json), accepted: isObserving ? undefined : json, warnings };
+  return { isSame, document: toDocument(policy), facts };
 }
 
 /** The remote object of a policy kind is the policy: a bucket or group without one has nothing to adopt. */
-export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<PolicyPass<Spec>, Holder> {
-  function lockOutBy(pass: PolicyPass<Spec>, remote: Holder | undefined, document?: object) {
-    const target = targetOf(pass.spec);
-    const accepted = lastAccepted(pass);
+export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<PolicyInput<Spec>, Holder> {
+  type PolicyStep = Step<PolicyIo<Spec>>;
+
+  function lockOutBy(io: PolicyIo<Spec>, holder: Holder | undefined, document?: object) {
+    const [target, accepted] = [targetOf(io.spec), lastAccepted(io)];
     // The operator did without a grant to everyone that was made by hand, so such a grant must not protect itself.
-    const needed = accepted ? narrowed(remote?.document, accepted, isNotPublic) : remote?.document;
-    return place.lockOut(pass, { before: inForce(pass, target, needed), after: inForce(pass, target, document) });
+    const needed = accepted ? narrowed(holder?.document, accepted, isNotPublic) : holder?.document;
+    return place.lockOut(io, { before: inForce(io, target, needed), after: inForce(io, target, document) });
   }
 
-  async function refuseLockOut(pass: PolicyPass<Spec>, remote: Holder | undefined, document?: object): Promise<void> {
-    const reason = await lockOutBy(pass, remote, document);
-    if (reason) throw new Blocked('Protected', `This would lock the operator out: ${reason}. ${LOCK_OUT_REMEDY}`);
+  /** One read may wrongly deny the policy, and with it would go the only record of whose it is. */
+  async function readHolder(io: PolicyIo<Spec>): Promise<Holder | undefined> {
+    const first = await place.read(io);
+    return first?.document || !(io.status.owned ?? io.status.creating) ? first : ((await place.read(io)) ?? first);
   }
 
-  async function write(pass: PolicyPass<Spec>, action: string, document?: object, remote?: Holder): Promise<Holder> {
-    const written = await place.write(pass, document, remote?.id);
-    pass.wrote({ action, what: `the policy of ${targetName(targetOf(pass.spec))}`, id: written.id });
-    return written;
+  /** If the operator may need some of what was granted by hand, only what is public goes. */
+  async function narrowingOf(io: PolicyIo<Spec>, holder: Holder): Promise<Holder['narrowing']> {
+    const accepted = holder.id === io.status.id && lastAccepted(io);
+    if (!accepted || io.isObserving || io.refusal() !== undefined) return undefined;
+    for (const isSpared of [isDeny, isNotPublic]) {
+      const document = narrowed(holder.document, accepted, isSpared);
+      if (document === holder.document) return undefined;
+      if (!(await lockOutBy(io, holder, document))) return { document };
+    }
+    return undefined;
   }
 
-  const writeNarrowed = (pass: PolicyPass<Spec>, remote: Holder, document?: object) =>
-    write(pass, document ? 'Narrowed' : 'Deleted', document, remote);
+  function write(input: PolicyInput, holder: Holder | undefined, to: object | undefined, effect: Effect): PolicyStep {
+    const replacing = effect === 'revoke' ? 'Narrowed' : 'Updated';
+    const action = to ? (holder?.document ? replacing : 'Created') : 'Deleted';
+    const values = { policy: { from: holder?.document, to } };
+    return {
+      effect,
+      change: { action, what: `the policy of ${placeName(input)}`, fields: ['policy'], values },
+      async run(io) {
+        const { id } = await place.write(io, to, holder?.id);
+        return { change: { id }, created: holder ? undefined : id };
+      },
+    };
+  }
 
-  /** Lifting a Deny widens access, which a namespace that has lost its place may not do. */
-  async function endGrants(pass: PolicyPass<Spec>, remote: Holder): Promise<void> {
-    await refuseLockOut(pass, remote);
-    const denials = narrowed(remote.document, undefined, isDeny);
-    if (denials !== remote.document) await writeNarrowed(pass, remote, denials);
-    const refusal = denials && refusalOf(pass);
-    if (refusal) throw new Blocked('NotPermitted', `Its Deny statements stay. ${refusal}`);
+  const guarded = (step: PolicyStep, holder: Holder | undefined, finalDocument?: object): PolicyStep => ({
+    ...step,
+    async guard(io) {
+      const why = await lockOutBy(io, holder, finalDocument);
+      return why
+        ? { reason: 'Protected', message: `This would lock the operator out: ${why}. ${LOCK_OUT_REMEDY}` }
+        : undefined;
+    },
+  });
+
+  function planUpdate(input: PolicyInput<Spec>, holder?: Holder): Plan<PolicyInput<Spec>> {
+    if (input.isObserving && !holder) return {};
+    const { document, isSame, facts, blocked } = declared(input);
+    if (isSame(holder?.document)) return { status: facts, blocked };
+    const { narrowing } = holder ?? {};
+    const isWorthItsWrite = narrowing && (blocked !== undefined || !isSame(narrowing.document));
+    const steps = [
+      ...(isWorthItsWrite ? [write(input, holder, narrowing.document, 'revoke')] : []),
+      guarded(write(input, holder, document, 'grant'), holder, document),
+    ];
+    return { steps, blocked, status: input.isObserving ? facts : undefined };
+  }
+
+  /** Deny statements wait, so that a rename opens nothing even for a moment. */
+  function planRemoval(input: PolicyInput<Spec>, holder: Holder): Plan<PolicyInput<Spec>> {
+    const denials = narrowed(holder.document, undefined, isDeny);
+    const endGrants = { ...guarded(write(input, holder, denials, 'revoke'), holder), ends: !denials };
+    const remove = { ...guarded(write(input, holder, undefined, 'grant'), holder), destroys: true, ends: true };
+    // Lifting a Deny widens access, which a namespace that has lost its place may not do.
+    const refusal = denials && input.refusal();
+    return {
+      steps: [...(denials === holder.document ? [] : [endGrants]), remove],
+      blocked: refusal ? { reason: 'NotPermitted', message: `Its Deny statements stay. ${refusal}` } : undefined,
+    };
   }
 
   return {
     definition: place.definition,
+    ownership: 'status',
     polled: true,
-    claim: ({ spec }) => targetName(targetOf(spec)),
-    locks: (pass) => place.locks(pass),
+    externalName: placeName,
+    subjects: (input) => place.subjects(input),
 
-    async find(pass) {
-      const isLeaving = isTerminating(pass.resource);
-      if (isLeaving && !pass.status.owned && !pass.status.creating) return [];
-      const holder = await place.read(pass);
-      if (holder?.id !== pass.status.id) pass.status.accepted = undefined;
-      if (holder?.document || (holder && !isLeaving && !pass.isObserving && isOwned(pass, holder))) return [holder];
-      if (holder || isLeaving) return [];
-      // A namesake that is made later is not the one that was owned.
-      pass.forget();
-      pass.status.creating = undefined;
-      if (!pass.isObserving) acceptedPolicy(pass);
-      throw new Blocked('NotFound', `StorageGRID has no ${targetName(targetOf(pass.spec))}. Create it there.`);
-    },
-
-    diff(pass, { document }) {
-      const { attached } = reviewOf(pass);
-      return attached && sameMeaning(attached.policy, document) ? [] : ['policy'];
-    },
-
-    vet: (pass, remote) => refuseLockOut(pass, remote, toDocument(acceptedPolicy(pass))),
-    create: (pass) => write(pass, 'Created', toDocument(acceptedPolicy(pass))),
-    update: (pass, remote) => write(pass, 'Updated', toDocument(acceptedPolicy(pass)), remote),
-
-    conclude(pass) {
-      const { warnings } = reviewOf(pass);
-      const json = toJson(acceptedPolicy(pass));
-      pass.status.bytes = Buffer.byteLength(json);
-      pass.status.accepted = pass.isObserving ? undefined : json;
-      pass.status.warnings = warnings.length > 0 ? warnings.slice(0, MOST_PROBLEMS) : undefined;
-    },
-
-    /** Takes back what was granted by hand. If the operator may need some of that, only what is public goes. */
-    async narrow(pass, remote) {
-      const accepted = lastAccepted(pass);
-      if (!accepted || refusalOf(pass)) return;
-      for (const isSpared of [isDeny, isNotPublic]) {
-        const document = narrowed(remote.document, accepted, isSpared);
-        if (document === remote.document) return;
-        if (!(await lockOutBy(pass, remote, document))) return writeNarrowed(pass, remote, document);
+    async observe(io, { isSettled }) {
+      const { owned, creating, id } = io.status;
+      const isLeaving = isTerminating(io.resource);
+      if (isLeaving && !owned && !creating) return { objects: [] };
+      const holder = await readHolder(io);
+      const status = holder?.id === id ? {} : { accepted: undefined };
+      if (!holder) {
+        const message = `StorageGRID has no ${placeName(io)}. Create it there.`;
+        return { objects: [], status: { ...status, creating: undefined }, obstacle: { reason: 'NotFound', message } };
       }
+      if (!holder.document && (isLeaving || io.isObserving || !isOwned(io, holder))) return { objects: [], status };
+      // A cached policy would make our own last write look like a hand-made one.
+      const narrowing = isSettled && !isLeaving ? await narrowingOf(io, holder) : undefined;
+      return { objects: [{ ...holder, narrowing }], status };
     },
 
-    // Deny statements wait, so that a rename opens nothing even for a moment.
-    suspend: endGrants,
-
-    async remove(pass, remote) {
-      if (refusalOf(pass)) return endGrants(pass, remote);
-      await refuseLockOut(pass, remote);
-      await write(pass, 'Deleted', undefined, remote);
+    plan(input, holder, goal) {
+      if (!holder || goal === 'present') return planUpdate(input, holder);
+      return goal === 'absent' ? planRemoval(input, holder) : {};
     },
   };
 }

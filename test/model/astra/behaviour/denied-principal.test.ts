@@ -47,7 +47,8 @@ test('so does a binding whose id was never recorded', async () => {
   await apply(...ada.others);
   await rig.advance(5000);
   loseNextCreate(astra);
-  await apply(grant('ada', 'admin'));
+  await rig.apply(grant('ada', 'admin'));
+  await rig.advance(100);
   expect((await statusOf(grant('ada', 'admin'))).id).toBeUndefined();
   const heal = deny(astra, person('ada'));
   await remove(grant('ada', 'admin'));

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { astraFaults, isList } from '../../../../src/systems/astra/simulator/faults.ts';
+import { LAG_MS } from '../../../../src/systems/astra/session.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
 import { addPerson, binding, edited, grant, group, MINUTE, token, user, world } from './world.ts';
 
@@ -167,6 +168,8 @@ describe('when the reply to a write is lost', () => {
     await it.apply(user('ada', { managementPolicy: 'Observe' }));
     await lose(it, 'PUT', edited(access, { adoptionPolicy: 'IfUnowned' }));
     await it.remove(access);
+    expect(it.grantsOf('ada')).toEqual(['viewer']);
+    await it.rig.advance(LAG_MS);
     expect([await it.rig.get(access), it.grantsOf('ada')]).toEqual([undefined, ['viewer']]);
   });
 

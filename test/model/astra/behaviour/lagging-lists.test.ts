@@ -89,7 +89,7 @@ test('a resource that is restored after the start and deleted at once finds the 
 });
 
 test.each([0, 2500])(
-  'a binding made twice across a restart goes whole before any resync (reply after %d ms)',
+  'a binding that the last process died in making is not made again, and goes whole (reply after %d ms)',
   async (ms) => {
     const { astra, apply, rig, resync, grantsOf } = await world();
     await apply(user('ada'), grant('ada', 'viewer'));
@@ -100,7 +100,7 @@ test.each([0, 2500])(
     astra.intercept(faults.slowReply(ms), { method: 'POST', times: 1 });
     await rig.start();
     await rig.advance(5000);
-    expect(grantsOf('ada')).toEqual(['admin *', 'admin *', 'viewer *']);
+    expect(grantsOf('ada')).toEqual(['admin *', 'viewer *']);
     await rig.delete(grant('ada', 'admin'));
     await resync();
     expect(grantsOf('ada')).toEqual(['viewer *']);

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { LAG_MS } from '../../../../src/systems/astra/session.ts';
 import { addPerson, binding, edited, grant, MINUTE, slowFinalizer, user, world } from './world.ts';
 
 const inMs = (ms) => new Date(Date.now() + ms).toISOString();
@@ -94,6 +95,7 @@ test('a last binding that expired while the operator was down is parked, and a l
   await rig.advance(MINUTE);
   await restart();
   expect([person('ada').isEnabled, ...grantsOf('ada')]).toEqual(['false', 'viewer']);
+  await rig.advance(LAG_MS);
   await apply(grant('ada', 'admin', { expiresAt: inMs(400 * 24 * 60 * MINUTE) }));
   expect([person('ada').isEnabled, ...grantsOf('ada')]).toEqual(['true', 'admin *']);
 });
@@ -144,6 +146,7 @@ test('a removed user comes back under Park although a restore has set its genera
   await apply(user('ada', { lastBindingPolicy: 'Park' }));
   await rig.restore({ withStatus: true });
   await restart();
+  await rig.advance(LAG_MS);
   expect([await reasonOf(user('ada')), person('ada')?.email]).toEqual(['Synced', 'ada@example.com']);
 });
 

@@ -45,3 +45,41 @@ test('a renamed token whose successor is retained is kept, although the old reso
   await resync();
   expect([await rig.get(token('ci')), astra.tokens.works((await valuesOf('ci')).token)]).toEqual([undefined, true]);
 });
+
+test.each(['apply first', 'at once'])('a token survives a rename together with its user (%s)', async (order) => {
+  const { astra, apply, remove, rig, resync, person, valuesOf, reasonOf } = await world();
+  const renamed = [user('new-ci', { email: 'ci@example.com' }), token('new-ci', { secretName: 'ci' })];
+  await apply(user('ci'), token('ci'));
+  const before = await valuesOf('ci');
+  await (order === 'at once' ? rig.apply(...renamed) : apply(...renamed));
+  await remove(token('ci'), user('ci'));
+  await resync();
+  expect([await valuesOf('ci'), astra.tokens.of(person('ci').id).length]).toEqual([before, 1]);
+  expect([await reasonOf(renamed[1]), astra.tokens.works(before.token)]).toEqual(['Synced', true]);
+});
+
+test.each([
+  ['another user', [user('bob')]],
+  ['nobody', []],
+])('a token does not live on in a successor that refers to %s', async (_, users) => {
+  const { astra, apply, remove, resync, person } = await world();
+  await apply(user('ci'), token('ci'));
+  await apply(...users, token('bob', { secretName: 'ci' }));
+  await remove(token('ci'));
+  await resync();
+  expect(astra.tokens.of(person('ci').id)).toEqual([]);
+});
+
+test('a renamed token survives a crash between its new owner label and that of its Secret', async () => {
+  const { astra, apply, remove, rig, resync, valuesOf } = await world();
+  await apply(user('ci'), token('ci'));
+  await apply({ ...token('ci', { secretName: 'ci' }), metadata: { name: 'a-successor' } });
+  const before = await valuesOf('ci');
+  rig.mishapFor = ({ what }) => (what === 'patch Secret ci' ? 'crash before' : undefined);
+  await remove(token('ci'));
+  expect(rig.isRunning).toBe(false);
+  rig.mishapFor = () => undefined;
+  await rig.start();
+  await resync();
+  expect([await valuesOf('ci'), astra.tokens.works(before.token)]).toEqual([before, true]);
+});

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { load } from 'js-yaml';
 import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
+import { LAG_MS } from '../../../../src/systems/astra/session.ts';
 import { resolveConnection } from '../../../../src/cli/input/connection.ts';
 import { KubeError } from '../../../../src/kube/cluster.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
@@ -94,6 +95,7 @@ test('a crash between the POST and the Secret leaves one token', async () => {
   const [lost] = astra.tokens.of(person('ci').id);
   rig.mishapFor = () => undefined;
   await restart();
+  await rig.advance(LAG_MS);
   expect(astra.tokens.of(person('ci').id)).toEqual([astra.tokens.byValue((await valuesOf('ci')).token)]);
   expect(astra.tokens.get(lost.id)).toBeUndefined();
 });
@@ -245,4 +247,31 @@ test('a token is revoked when its Secret goes and its reference comes to mean an
   await apply(comesToMeanBob);
   await resync();
   expect(['ada', 'bob'].map((name) => astra.tokens.of(person(name).id).length)).toEqual([0, 1]);
+});
+
+test('a token is rotated although its user is out of sync', async () => {
+  const { astra, apply, first, value, reasonOf } = await withToken({ rotation: { overlap: '1s' } });
+  await apply(user('ci', { initialPassword: { secretRef: { name: 'missing' } } }));
+  await apply(token('ci', { revision: 2, rotation: { overlap: '1s' } }));
+  await apply();
+  expect([await reasonOf(user('ci')), astra.tokens.works(first), astra.tokens.works(await value())]).toEqual([
+    'DependencyNotReady',
+    false,
+    true,
+  ]);
+});
+
+test("deleting everything finishes, and leaves the operator's own token for a restore", async () => {
+  const { astra, account, rig, apply, remove, resync, valuesOf, person } = await world();
+  const documents = [user('operator', { managementPolicy: 'Observe' }), token('operator'), user('ci')];
+  await apply(...documents);
+  await apply(edited(account, { tokenSecretRef: { namespace: 'identity', name: 'operator' } }));
+  await apply(token('operator', { revision: 2 }));
+  await resync();
+  await remove(...documents, account);
+  await resync();
+  expect((await rig.objects()).map(({ kind }) => kind)).toEqual(['Secret', 'Secret']);
+  expect([person('ci'), astra.tokens.size]).toEqual([undefined, 2]);
+  expect(astra.tokens.works((await valuesOf('operator')).token)).toBe(true);
+  expect(rig.logs).toContainEqual(expect.objectContaining({ reason: 'Released' }));
 });

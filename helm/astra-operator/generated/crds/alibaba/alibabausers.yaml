@@ -296,6 +296,11 @@ spec:
                   type: array
                   items:
                     type: string
+                unmanagedKeys:
+                  description: Its access keys that no AlibabaAccessKey made. They are left as they are.
+                  type: array
+                  items:
+                    type: string
                 passwordRevision:
                   description: The revision of initialPassword that needs no more work.
                   type: integer

@@ -1,10 +1,11 @@
-import type { OpenTransport } from '../remote/message.ts';
 import type { Cluster } from '../kube/cluster.ts';
+import type { Session } from '../reconcile/connection.ts';
+import type { System } from '../reconcile/system.ts';
+import type { OpenTransport } from '../remote/message.ts';
 import type { Definition } from '../schema/definition.ts';
-import type { Session, System } from './kind.ts';
-import type { Recorder } from '../manager/recorder.ts';
-import type { ResourceSet } from '../manager/resource-set.ts';
-import type { Topics } from '../manager/dependencies.ts';
+import type { Dependencies } from './dependencies.ts';
+import type { Recorder } from './recorder.ts';
+import type { ResourceSet } from './resource-set.ts';
 
 /** What all the controllers of an operator share. */
 export interface Runtime {
@@ -13,14 +14,14 @@ export interface Runtime {
   recorder: Recorder;
   /** Unset: every namespace. */
   namespaces?: string[];
-  /** Replaces every `handoverPeriod`, for a run in which no claimant can arrive later. */
+  /** Replaces every `handoverPeriod`, for a run in which no successor can arrive later. */
   handoverMs?: number;
 }
 
 /** What the connections and resources of one system share. */
 export interface Context extends Runtime {
   system: System;
-  topics: Topics;
+  dependencies: Dependencies;
   setOf(definition: Definition): ResourceSet;
   sessions(): Session[];
 }

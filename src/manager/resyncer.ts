@@ -1,0 +1,225 @@
+import { backoff } from '../remote/retry.ts';
+import { monotonic } from '../kube/clock.ts';
+import { runChores } from '../reconcile/chores.ts';
+import { StatusDraft } from '../reconcile/status.ts';
+import type { Reporter, Workplace } from '../reconcile/task.ts';
+import { Priority } from '../remote/priority.ts';
+import type { Outcome } from '../schema/outcome.ts';
+import type { Context } from './context.ts';
+import type { Subject } from './recorder.ts';
+import { milliseconds, timerDelay } from '../schema/duration.ts';
+import type { Session } from '../reconcile/connection.ts';
+import { LiveConnection } from './connection.ts';
+import { Blocked, isExpected, outcomeOf } from '../reconcile/outcome.ts';
+import { type ConnectionSpec, hasFinalizer, isTerminating, type Resource } from '../schema/resource.ts';
+import type { Entry } from './resource-set.ts';
+import type { ResourceStore } from './resource-store.ts';
+
+export interface ResyncHooks extends Pick<Workplace, 'journal' | 'locks'> {
+  /** The resources that use the connection; unknown until every cache has synced. */
+  users(): ReadonlySet<Entry> | undefined;
+  /** A resync has ended. `isNews`: the spec or the connection's health is not as it was before. */
+  onResync(isNews: boolean): void;
+}
+
+const LONGEST_RETRY_MS = 10_000;
+const SHORTEST_GAP_MS = 1000;
+const PUBLISH_DELAY_MS = 250;
+/** The facts in the status take a scan, so the more resources there are, the less often they are worked out. */
+const PUBLISH_DELAY_PER_RESOURCE_MS = 0.05;
+
+/** Runs one connection resource: its resyncs, its chores, its status and its finalizer. */
+export class Resyncer {
+  readonly connection: LiveConnection;
+  readonly session: Session;
+  /** Why the last resync failed. */
+  problem?: Outcome;
+  /** When a resync last succeeded with this spec. */
+  syncedAt?: number;
+  /** The generation that the last resync tried. */
+  #tried?: number;
+  /** The first chore that the last resync could not do. */
+  #undone?: Outcome;
+  #failures = 0;
+  #startedAt = 0;
+  #resyncing?: Promise<void>;
+  #isDue = false;
+  #publishing = Promise.resolve();
+  #unpublished = 0;
+  #resyncTimer?: NodeJS.Timeout;
+  #publishTimer?: NodeJS.Timeout;
+  #stopped = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly store: ResourceStore<ConnectionSpec>,
+    resource: Resource<ConnectionSpec>,
+    private readonly hooks: ResyncHooks,
+  ) {
+    this.connection = new LiveConnection(context, resource);
+    this.session = context.system.open(this.connection);
+    void this.resync();
+  }
+
+  get resource(): Resource<ConnectionSpec> {
+    return this.connection.resource;
+  }
+
+  /** The present spec has not been tried yet, so nothing may be done with it. */
+  get isConnecting(): boolean {
+    return this.#tried !== this.resource.metadata.generation;
+  }
+
+  get isBusy(): boolean {
+    return this.#resyncing !== undefined || this.#publishTimer !== undefined || this.#unpublished > 0;
+  }
+
+  update(resource: Resource<ConnectionSpec>): void {
+    const before = this.resource.metadata;
+    this.connection.resource = resource;
+    if (resource.metadata.generation === before.generation) return this.publishSoon();
+    this.connection.closeTransports();
+    void this.resync();
+  }
+
+  /** Resolves after a resync that began after this call. */
+  resync(): Promise<void> {
+    this.#isDue = true;
+    this.#resyncing ??= this.#resyncWhileDue();
+    return this.#resyncing;
+  }
+
+  /** For when the credentials seem to have changed. Many callers cause one resync a second at most. */
+  resyncSoon(): void {
+    if (this.#resyncing) this.#isDue = true;
+    else this.#resyncAt(this.#startedAt + SHORTEST_GAP_MS);
+  }
+
+  publishSoon(delayMs = PUBLISH_DELAY_MS + (this.hooks.users()?.size ?? 0) * PUBLISH_DELAY_PER_RESOURCE_MS): void {
+    if (!this.#stopped) this.#publishTimer ??= setTimeout(() => void this.#publish(), delayMs);
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#resyncTimer);
+    clearTimeout(this.#publishTimer);
+    this.#publishTimer = undefined;
+  }
+
+  async #resyncWhileDue(): Promise<void> {
+    clearTimeout(this.#resyncTimer);
+    do {
+      this.#isDue = false;
+      await this.#resyncOnce();
+    } while (this.#isDue && !this.#stopped && (!this.problem || this.isConnecting));
+    this.#resyncing = undefined;
+    const interval = milliseconds(this.resource.spec.resyncInterval);
+    const retry = Math.min(interval, backoff(this.#failures, SHORTEST_GAP_MS, LONGEST_RETRY_MS));
+    // A resync that outlasts the interval still leaves a gap for other work.
+    this.#resyncAt(
+      this.problem ? monotonic() + retry : Math.max(this.#startedAt + interval, monotonic() + interval / 4),
+    );
+  }
+
+  #resyncAt(time: number): void {
+    clearTimeout(this.#resyncTimer);
+    if (!this.#stopped) this.#resyncTimer = setTimeout(() => void this.resync(), timerDelay(time - monotonic()));
+  }
+
+  async #resyncOnce(): Promise<void> {
+    const { generation } = this.resource.metadata;
+    const before = { generation: this.#tried, reason: this.problem?.reason };
+    this.#startedAt = monotonic();
+    this.problem = await this.#refresh();
+    this.#failures = this.problem ? this.#failures + 1 : 0;
+    if (!this.problem) this.syncedAt = monotonic();
+    else if (before.generation !== generation) this.syncedAt = undefined;
+    this.#tried = generation;
+    if (this.#stopped) return;
+    this.hooks.onResync(before.generation !== generation || before.reason !== this.problem?.reason);
+    if (!this.problem) this.#undone = await this.#runChores();
+    await this.#publish();
+  }
+
+  #runChores(): Promise<Outcome | undefined> {
+    const { session, connection, store, resource, context } = this;
+    const { journal, locks } = this.hooks;
+    const draft = new StatusDraft(store, resource);
+    const urgency = { priority: Priority.edit };
+    const caller = { session, connection, urgency, status: draft.status, cluster: context.cluster, dependsOn() {} };
+    const place = { journal, locks, store, report: this.#report };
+    return runChores(context.system.chores?.(session) ?? [], { place, caller, draft });
+  }
+
+  async #refresh(): Promise<Outcome | undefined> {
+    const { secrets } = this.connection;
+    secrets.missing.clear();
+    secrets.read = new Map();
+    try {
+      await this.#addFinalizer();
+      await this.session.refresh();
+      secrets.good = secrets.read;
+      return undefined;
+    } catch (error) {
+      if (!isExpected(error)) this.#report.failed(error);
+      return outcomeOf(error);
+    }
+  }
+
+  async #addFinalizer(): Promise<void> {
+    const add = () => isTerminating(this.resource) || this.store.addFinalizer(this.resource);
+    if (!(await add()) && !(await add())) throw new Blocked('Progressing', 'The resource keeps changing.');
+  }
+
+  async #publish(): Promise<void> {
+    clearTimeout(this.#publishTimer);
+    this.#publishTimer = undefined;
+    this.#unpublished++;
+    this.#publishing = this.#publishing
+      .then(() => this.#writeStatusOrRelease())
+      .catch((error: unknown) => {
+        this.#report.failed(error);
+        this.publishSoon(SHORTEST_GAP_MS);
+      });
+    await this.#publishing;
+    this.#unpublished--;
+  }
+
+  async #writeStatusOrRelease(): Promise<void> {
+    const { resource } = this;
+    const users = this.hooks.users();
+    if (users === undefined || this.#stopped) return;
+    if (isTerminating(resource) && !this.#isNeededBy(users)) {
+      if (!(await this.store.removeFinalizer(resource))) this.publishSoon();
+      return;
+    }
+    if (this.isConnecting) return;
+    const draft = new StatusDraft(this.store, resource);
+    if (this.syncedAt !== undefined) draft.update(this.session.facts(), this.session.conditions?.());
+    await draft.publish(this.problem ?? this.#healthyOutcome(users.size), this.#report);
+  }
+
+  /** A wrong immutable field is put right by making the connection again, so a broken one waits only for cleanup. */
+  #isNeededBy(users: ReadonlySet<Entry>): boolean {
+    return this.problem ? [...users].some(({ resource }) => hasFinalizer(resource)) : users.size > 0;
+  }
+
+  #healthyOutcome(users: number): Outcome {
+    if (isTerminating(this.resource)) {
+      return { reason: 'Progressing', message: `Still in use by ${users} resources. It goes when they are deleted.` };
+    }
+    if (this.#undone) return this.#undone;
+    const connected = `Connected to ${this.context.system.title}.`;
+    const [missing] = this.connection.secrets.missing;
+    const caveat = missing ? ` Secret ${missing} cannot be read; its last value serves until a restart.` : '';
+    return { reason: 'Synced', message: connected + caveat };
+  }
+
+  get subject(): Subject {
+    return { type: this.store.type, object: this.resource };
+  }
+
+  get #report(): Reporter {
+    return this.context.recorder.about(this.subject, this.subject);
+  }
+}

@@ -1,0 +1,140 @@
+import { currentReady } from '../schema/conditions.ts';
+import type { Outcome } from '../schema/outcome.ts';
+import { type CommonStatus, isTerminating } from '../schema/resource.ts';
+import type { Kind, Plan, RemoteObject } from './contract.ts';
+import type { Input } from './input.ts';
+import { hasExpired, heldAmong, objectionTo, priorClaim, successorOf } from './ownership.ts';
+import type { Step } from './step.ts';
+
+// Pure: chooses a resource's object and goal, and has its kind plan for them.
+
+export interface Decision extends Plan {
+  /** The objects that the steps rest on. */
+  targets: RemoteObject[];
+  successor?: Input;
+  /** How it ends once there is nothing left to do. Unset: the resource may go. */
+  done?: Outcome;
+}
+
+const NO_OBJECT: CommonStatus = { id: undefined, owned: undefined };
+const owning = ({ id }: RemoteObject): CommonStatus => ({ id, owned: true, creating: undefined });
+
+export interface Facts {
+  objects: RemoteObject[];
+  obstacle?: Outcome;
+  /** The server has just refused to make the object beside those that it has. */
+  wasCreateRefused?: boolean;
+}
+
+export function decide(kind: Kind, input: Input, facts: Facts): Decision {
+  const { objects } = facts;
+  if (input.isObserving) return observe(kind, input, facts);
+  const [held, duplicate] = heldAmong(kind, input, objects);
+  if (isTerminating(input.resource)) return held ? release(kind, input, held) : { targets: [] };
+  const isStillThere = objects.some(({ id }) => id === input.status.id);
+  const record = held ? owning(held) : isStillThere ? {} : NO_OBJECT;
+  const decision = keep(kind, input, { held, duplicate }) ?? acquire(kind, input, facts);
+  return { ...decision, status: { drift: undefined, ...record, ...decision.status } };
+}
+
+function observe(kind: Kind, input: Input, { objects: [object], obstacle }: Facts): Decision {
+  const { title } = input.connection;
+  const plan = kind.plan(input, object, 'present');
+  const drift = object ? driftOf(plan) : [];
+  const record = object?.id === input.status.id ? {} : { id: object?.id, owned: undefined };
+  const missing = `${title} has no such object. Create it there, or set managementPolicy: Manage.`;
+  const message = drift.length > 0 ? `${title} differs in ${drift.join(', ')}.` : `${title} matches the spec.`;
+  return {
+    ...plan,
+    steps: [],
+    targets: [],
+    status: { ...plan.status, ...record, drift: drift.length > 0 ? drift : undefined },
+    blocked:
+      refusalOf(input) ?? plan.blocked ?? obstacle ?? (object ? undefined : { reason: 'NotFound', message: missing }),
+    done: { reason: 'Observed', message },
+  };
+}
+
+export const driftOf = ({ steps = [] }: Plan): string[] =>
+  [...new Set(steps.flatMap(({ change }) => change.fields ?? []))].filter((field) => field !== 'owner');
+
+/** A deleted resource hands its object to a successor, or else removes it. */
+function release(kind: Kind, input: Input, held: RemoteObject): Decision {
+  const successor = successorOf(kind, input, held);
+  // Only status says that it is ours. Whoever labelled it since may have gone under Retain.
+  if (!successor && held.owner && held.owner !== input.ownerLabel) return { targets: [] };
+  const plan = kind.plan(input, held, successor ? { transferTo: successor } : 'absent');
+  const status = { ...(input.status.id && input.status.owned ? {} : owning(held)), ...plan.status };
+  const inherited = kind.ownership === 'status' ? { ...owning(held), ...plan.inherited } : plan.inherited;
+  return { ...plan, status, inherited, successor, targets: [held] };
+}
+
+const synced = ({ connection }: Input): Outcome => ({
+  reason: 'Synced',
+  message: `${connection.title} matches the spec.`,
+});
+
+function refusalOf(input: Input): Outcome | undefined {
+  const message = input.refusal();
+  return message === undefined ? undefined : { reason: 'NotPermitted', message };
+}
+
+/** Undefined when the resource has yet to get an object. */
+function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, RemoteObject | undefined>) {
+  const remove = (object: RemoteObject, more: Partial<Step>): Step[] =>
+    (kind.plan(input, object, 'absent').steps ?? []).map((step) => ({ ...step, destroys: false, ...more }) as Step);
+  if (hasExpired(kind, input.resource, input.now)) {
+    const done: Outcome = { reason: 'Expired', message: 'The grant has ended, as expiresAt asks.' };
+    if (held) return { ...kind.plan(input, held, 'absent'), targets: [held], done };
+    return { status: { ...kind.plan(input, undefined, 'present').status, ...NO_OBJECT }, targets: [], done };
+  }
+  if (!held) return undefined;
+  const plan = kind.plan(input, held, 'present');
+  const decision: Decision = {
+    ...plan,
+    blocked: refusalOf(input) ?? plan.blocked,
+    targets: [held],
+    done: synced(input),
+  };
+  if (!duplicate) return decision;
+  return {
+    ...decision,
+    steps: [...remove(duplicate, { ends: false }), ...(plan.steps ?? [])],
+    targets: [held, duplicate],
+  };
+}
+
+/** Adopts an object or creates one. Neither is a revocation, so whatever blocks the plan stops all of it. */
+function acquire(kind: Kind, input: Input, facts: Facts): Decision {
+  const refusal = refusalOf(input);
+  const { object, objection = refusal } = refusal ? {} : choose(kind, input, facts);
+  const plan = kind.plan(input, object, 'present');
+  const blocked = objection ?? plan.blocked ?? facts.obstacle;
+  if (blocked) return { ...plan, steps: [], targets: [], blocked };
+  const decision = { ...plan, targets: object ? [object] : [], done: synced(input) };
+  if (kind.ownership === 'label') return decision;
+
+  // With no label to find it by, only the status tells our object from someone else's after a crash.
+  const record = object ? owning(object) : { creating: kind.externalName(input.resource) };
+  if (!plan.steps?.length) return { ...decision, status: { ...plan.status, ...record } };
+  const steps = plan.steps.map((step): typeof step => ({
+    ...step,
+    intent: (status) => ({ ...record, ...step.intent?.(status) }),
+  }));
+  return { ...decision, steps };
+}
+
+/** With neither an object nor an objection, one is to be created. */
+function choose(kind: Kind, input: Input, { objects, wasCreateRefused }: Facts) {
+  type Choice = { object?: RemoteObject; objection?: Outcome };
+  const [best] = objects;
+  const objection = best && objectionTo(kind, input, best);
+  if (!kind.shared) {
+    const obstacle = objection ?? priorClaim(kind, input, best);
+    return (obstacle ? { objection: obstacle } : { object: best }) as Choice;
+  }
+  const object = objects.find((it) => !objectionTo(kind, input, it));
+  const wasRefusedBefore = currentReady(input.resource)?.message === objection?.message;
+  const wasTaken = input.status.owned === true && best?.id === input.status.id;
+  return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;
+}

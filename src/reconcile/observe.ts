@@ -1,0 +1,60 @@
+import { monotonic } from '../kube/clock.ts';
+import { RemoteError } from '../remote/remote-error.ts';
+import type { Outcome } from '../schema/outcome.ts';
+import { isManaging, isTerminating } from '../schema/resource.ts';
+import type { Kind, RemoteObject } from './contract.ts';
+import type { Input, Io } from './input.ts';
+import { ANY_DELETION, NEVER } from './journal.ts';
+import { notYet, type Verdict, verdictOf } from './outcome.ts';
+import { heldAmong } from './ownership.ts';
+import type { Task } from './task.ts';
+
+export const ownSubject = ({ definition, key }: Input): string => `${definition.type.kind} ${key} itself`;
+
+/** What a reconcile locks, and journals its writes under. */
+export const subjectsOf = (kind: Kind, input: Input): string[] => [
+  ownSubject(input),
+  `${input.definition.type.kind} ${kind.externalName(input.resource)}`,
+  ...(kind.subjects?.(input) ?? []),
+];
+
+export interface Observation {
+  objects: RemoteObject[];
+  isCopy?: boolean;
+  status?: object;
+  obstacle?: Outcome;
+  startedAt: number;
+  /** Set if the reads may lack a write: from then on, they will not. */
+  lookAgainAt?: number;
+}
+
+export interface Query {
+  subjects: string[];
+  reread?: readonly string[];
+  /** When it became known that someone else may have made the object. */
+  since?: number;
+}
+
+/**
+ * Has the kind observe, and applies the one rule for "absent": it is believed only of a read begun after the spec
+ * was seen, and `lagMs` after the last write that may have given the resource an object.
+ */
+export async function observe({ kind, journal }: Task, io: Io, query: Query): Promise<Observation | Verdict> {
+  const { subjects, reread = [], since = NEVER } = query;
+  const { settledAt } = journal;
+  const [startedAt, showsAllFrom] = [monotonic(), journal.showsAllFrom(subjects)];
+  const isSettled = showsAllFrom <= startedAt;
+  const seen = await kind.observe(io, { reread, since: Math.max(since, settledAt), settledAt, isSettled });
+  const waitUntil = (time: number): Verdict => ({
+    outcome: notYet(time - monotonic(), `Waiting for ${io.connection.title} to show the latest changes.`),
+  });
+  if ('unsure' in seen)
+    return isSettled ? verdictOf(new RemoteError('Unavailable', seen.unsure)) : waitUntil(showsAllFrom);
+
+  const isAbsent = (io.isObserving ? seen.objects : heldAmong(kind, io, seen.objects)).length === 0;
+  const needNotWait = kind.refusesDuplicates && isManaging(io.resource) && io.status.id === undefined;
+  const believableFrom = journal.absenceCountsFrom(isTerminating(io.resource) ? [...subjects, ANY_DELETION] : subjects);
+  if (isAbsent && !needNotWait && believableFrom > startedAt) return waitUntil(believableFrom);
+  // A copy is kept true by the writes themselves.
+  return { startedAt, lookAgainAt: isSettled || seen.isCopy ? undefined : showsAllFrom, ...seen };
+}

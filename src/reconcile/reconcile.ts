@@ -1,0 +1,190 @@
+import { monotonic } from '../kube/clock.ts';
+import { RemoteError } from '../remote/remote-error.ts';
+import { isReady } from '../schema/conditions.ts';
+import type { Outcome } from '../schema/outcome.ts';
+import { hasFinalizer, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
+import { type Decision, decide } from './decide.ts';
+import { execute } from './executor.ts';
+import type { Io } from './input.ts';
+import { NEVER } from './journal.ts';
+import { type Observation, observe, subjectsOf } from './observe.ts';
+import { isConflict, isExpected, type Verdict, verdictOf } from './outcome.ts';
+import { hasExpired, heldAmong } from './ownership.ts';
+import { type Selection, select, signatureOf } from './select.ts';
+import { StatusDraft } from './status.ts';
+import type { Step } from './step.ts';
+import type { Task } from './task.ts';
+import { withSuccessor } from './transfer.ts';
+
+export interface Result extends Verdict {
+  hasWritten: boolean;
+  /** It put right a hand-made change. */
+  repairedDrift: boolean;
+  /** When to run again, on the monotonic clock and on the wall clock. */
+  lookAgainAt?: number;
+  dueAt?: number;
+}
+
+/** A round ends with a verdict, or with nothing when it has changed something and another is to follow. */
+type Round = Promise<Verdict | undefined>;
+
+const MOST_ROUNDS = 16;
+const MOST_CONFLICTS = 3;
+const RESTLESS = 'The object keeps changing while the operator works on it. It will try again.';
+const WAY_OUT = 'To delete this resource and leave the remote object, set deletionPolicy: Retain.';
+
+/** Observes, plans and applies until there is nothing left to do, then writes the status. */
+export const reconcile = (task: Task): Promise<Result> => new Reconcile(task).run();
+
+class Reconcile {
+  readonly #result: Result = { hasWritten: false, repairedDrift: false };
+  readonly #draft: StatusDraft;
+  /** Writes that the server refused because someone else's came first. */
+  readonly #conflicts = { count: 0, at: NEVER, ofCreate: false };
+
+  constructor(private readonly task: Task) {
+    this.#draft = new StatusDraft(task.store, task.resource);
+  }
+
+  async run(): Promise<Result> {
+    const { report } = this.task;
+    let verdict: Verdict | undefined;
+    for (let round = 0; !verdict && round < MOST_ROUNDS; round++) verdict = await this.#round().catch(verdictOf);
+    verdict ??= {
+      outcome: { reason: 'Progressing', message: RESTLESS },
+      error: new RemoteError('Unavailable', RESTLESS),
+    };
+    if (verdict.error !== undefined && !isExpected(verdict.error)) report.failed(verdict.error);
+    const result = Object.assign(this.#result, verdict);
+    await this.#publish(verdict.outcome).catch((error: unknown) => {
+      report.failed(error);
+      result.error = error;
+    });
+    return result;
+  }
+
+  async #publish(outcome?: Outcome): Promise<void> {
+    if (!outcome || (outcome.quiet && !this.#result.hasWritten)) return;
+    const isStuck = isTerminating(this.#draft.resource) && outcome.reason !== 'Progressing';
+    const message = isStuck ? `${outcome.message} ${WAY_OUT}` : outcome.message;
+    await this.#draft.publish({ ...outcome, message }, this.task.report);
+  }
+
+  async #round(): Round {
+    const { task } = this;
+    const { kind, store, resource } = task;
+    if (!store.latest(resource)) return {};
+    this.#draft.rebase(resource);
+    if (isTerminating(resource) && leavesRemoteAlone(resource)) return this.#letGo();
+    const obstacle = task.obstacle();
+    if (obstacle) return obstacle;
+
+    const io = task.open(this.#draft);
+    let subjects: string[] = [];
+    const names = () => (subjects = subjectsOf(kind, io));
+    return task.locks.run(names, task.urgency, () => this.#lockedRound(io, subjects));
+  }
+
+  async #lockedRound(io: Io, subjects: string[]): Round {
+    const { kind, memory, store } = this.task;
+    const { resource } = io;
+    // Each wait, for a lock or for a read, may outlast the spec.
+    if (store.latest(resource) !== resource) return undefined;
+    const isRefused = !isTerminating(resource) && io.refusal() !== undefined;
+    if (!isRefused && lacksFinalizer(resource)) return this.#addFinalizer(resource);
+
+    const { reread = [] } = memory;
+    const seen = await this.#observe(io, subjects, isRefused);
+    if (!('objects' in seen)) return seen;
+    if (store.latest(resource)?.metadata.generation !== resource.metadata.generation) return undefined;
+    if (!subjectsOf(kind, io).every((subject) => subjects.includes(subject))) return undefined;
+    memory.reread = undefined;
+    this.#draft.update(seen.status);
+    const holdsAnything = heldAmong(kind, io, seen.objects).length > 0;
+    memory.isEmptyHanded = isRefused && !holdsAnything && kind.polled;
+    // A restore drops the finalizer, and a resource that is refused must still be able to revoke what it has.
+    if (holdsAnything && lacksFinalizer(resource)) return this.#addFinalizer(resource);
+    return this.#plan(io, subjects, seen, reread);
+  }
+
+  async #observe(io: Io, subjects: string[], isRefused: boolean): Promise<Observation | Verdict> {
+    const { kind, memory } = this.task;
+    // Whoever is refused must neither learn what the account holds nor use up its rate limit.
+    if (isRefused && (io.isObserving || memory.isEmptyHanded)) return { objects: [], startedAt: monotonic() };
+    const wantsObject = !isRefused && !isTerminating(io.resource) && !hasExpired(kind, io.resource, io.now);
+    const since = wantsObject ? Math.max(memory.seenAt, this.#conflicts.at) : NEVER;
+    return observe(this.task, io, { subjects, reread: memory.reread, since });
+  }
+
+  async #plan(io: Io, subjects: string[], seen: Observation, reread: readonly string[]): Round {
+    const { task } = this;
+    const decision = decide(task.kind, io, { ...seen, wasCreateRefused: this.#conflicts.ofCreate });
+    const selection = select(task, io, decision, seen.startedAt);
+    const targets = decision.targets.map(({ id }) => id);
+    const willWrite = selection.steps.length > 0 || decision.successor !== undefined;
+    if (willWrite && seen.isCopy && !targets.every((id) => reread.includes(id))) {
+      task.memory.reread = targets;
+      return undefined;
+    }
+    this.#draft.update(decision.status, decision.conditions);
+    this.#result.dueAt = decision.dueAt;
+    this.#result.lookAgainAt = earliest(seen.lookAgainAt, selection.handoverEndsAt);
+    if (!decision.successor) return this.#apply(io, subjects, decision, selection);
+    return withSuccessor(task, decision, decision.successor, (it) =>
+      this.#apply(io, subjects, it, select(task, io, it, seen.startedAt)),
+    );
+  }
+
+  async #apply(io: Io, subjects: string[], decision: Decision, selection: Selection): Round {
+    if (selection.steps.length === 0) return this.#conclude(io, decision, selection);
+    const { task } = this;
+    const onDone = (step: Step<Io>) => {
+      (task.memory.unconfirmed ??= new Map()).set(signatureOf(step), monotonic());
+      this.#result.hasWritten = true;
+      this.#result.repairedDrift ||= !decision.isExpected && isReady(io.resource);
+    };
+    const failure = await execute(selection.steps, { place: task, caller: io, subjects, draft: this.#draft, onDone });
+    if (!failure) return undefined;
+    if (failure.error !== undefined) task.memory.reread = decision.targets.map(({ id }) => id);
+    if (isConflict(failure.error) && ++this.#conflicts.count < MOST_CONFLICTS) {
+      Object.assign(this.#conflicts, { at: monotonic(), ofCreate: decision.targets.length === 0 });
+      return undefined;
+    }
+    return this.#stop(io, failure);
+  }
+
+  /** There is no step to run now. */
+  #conclude(io: Io, { blocked, done }: Decision, { unconfirmed, handoverEndsAt }: Selection): Round {
+    if (unconfirmed && (unconfirmed.error !== undefined || !blocked)) return Promise.resolve(unconfirmed);
+    if (blocked) return this.#stop(io, { outcome: { retryInMs: unconfirmed?.outcome?.retryInMs, ...blocked } });
+    if (done) return Promise.resolve({ outcome: done });
+    if (handoverEndsAt === undefined) return this.#letGo();
+    const message = `Waiting ${io.connection.spec.handoverPeriod} for a renamed resource to claim the object.`;
+    return Promise.resolve({ outcome: { reason: 'Progressing', message } });
+  }
+
+  /** A tenant can always delete its own resource, if need be without the object. */
+  async #stop({ resource }: Io, verdict: Verdict): Round {
+    if (!isTerminating(resource) || verdict.outcome?.reason !== 'NotPermitted') return verdict;
+    const message = `The remote object is left as it is. ${verdict.outcome.message}`;
+    this.task.report.warn({ reason: 'Released', message });
+    return this.#letGo();
+  }
+
+  async #addFinalizer(resource: Resource): Round {
+    await this.task.store.addFinalizer(resource);
+    return undefined;
+  }
+
+  async #letGo(): Round {
+    return (await this.task.store.removeFinalizer(this.task.resource)) ? {} : undefined;
+  }
+}
+
+const lacksFinalizer = (resource: Resource): boolean => isManaging(resource) && !hasFinalizer(resource);
+
+/** Whether a terminating resource may go with no remote call, and so with no connection. */
+const leavesRemoteAlone = (resource: Resource): boolean =>
+  resource.spec.deletionPolicy === 'Retain' || resource.spec.managementPolicy === 'Observe' || !hasFinalizer(resource);
+
+const earliest = (a?: number, b?: number): number | undefined => (a === undefined ? b : Math.min(a, b ?? a));

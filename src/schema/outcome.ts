@@ -1,0 +1,39 @@
+/** Every reason of the Ready condition, and what it means for the resource. */
+export const REASONS = {
+  Synced: 'Ready',
+  Observed: 'Ready',
+  Expired: 'Ready',
+  Progressing: 'Reconciling',
+  DependencyNotReady: 'Reconciling',
+  NotFound: 'Reconciling',
+  Unavailable: 'Reconciling',
+  AlreadyExists: 'Stalled',
+  Conflict: 'Stalled',
+  NotPermitted: 'Stalled',
+  Protected: 'Stalled',
+  RemovedWithLastBinding: 'Stalled',
+  Rejected: 'Stalled',
+  Unauthorized: 'Stalled',
+} as const;
+
+export type Reason = keyof typeof REASONS;
+
+/** How a reconcile ends. Whatever it says, the resource runs again when something that it read changes. */
+export interface Outcome {
+  reason: Reason;
+  message: string;
+  /** The wait is brief, and not worth a status write. */
+  quiet?: boolean;
+  /** It waits for something that is not watched, so it is looked at again every few seconds. */
+  poll?: boolean;
+  /** It waits for this much time to pass. */
+  retryInMs?: number;
+}
+
+/** A condition of a kind's own, which is True while it is there. */
+export interface Notice {
+  reason: string;
+  message: string;
+  /** Its appearance is a Warning Event. */
+  warn?: true;
+}

@@ -1,0 +1,120 @@
+import {
+  contenders,
+  type Freshness,
+  hasExpired,
+  holdsByLabel,
+  type Io,
+  type Kind,
+  objectionTo,
+  oldestFirst,
+  type Seen,
+} from '../../../reconcile/index.ts';
+import { isTerminating } from '../../../schema/resource.ts';
+import { Contradiction } from '../api/collection.ts';
+import { asPrincipal } from '../api/inventory.ts';
+import type { Binding } from '../api/model.ts';
+import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { type CheckedBinding, checkIfLast } from '../rules/last-binding.ts';
+import { AstraRoleBinding, type BindingFacts, type BindingSpec } from '../schemas/binding.ts';
+import { AstraGroup } from '../schemas/group.ts';
+import { AstraUser } from '../schemas/user.ts';
+import { type AstraInput, clientOf } from '../session.ts';
+import { isSameGrant } from './grant.ts';
+import { isParked } from './labels.ts';
+import { findHeld, heldCopy, knownCopies, observeCopies } from './lookup.ts';
+import { hasMoved, obstacleOf, resolve } from './principal.ts';
+import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
+
+// Which binding is a resource's, and which resource is a binding's.
+
+export type BindingInput = AstraInput<BindingSpec, BindingFacts>;
+type BindingIo = Io<BindingInput>;
+
+export const isForAnother = (input: BindingInput, binding: Binding): boolean =>
+  hasMoved(input, resolve(input), binding.principalID);
+
+export const observeBindings = (kind: Kind, io: BindingIo, freshness: Freshness): Promise<Seen<CheckedBinding>> =>
+  observeCopies(
+    freshness,
+    (id) => read(kind, io, id),
+    () => find(kind, io, freshness),
+  );
+
+/** With all else that a write to it rests on. */
+async function read(kind: Kind, io: BindingIo, id: string): Promise<CheckedBinding | undefined> {
+  const { inventory } = io.session;
+  const binding = await inventory.bindings.read(clientOf(io), id);
+  if (!binding) return undefined;
+  if (!inventory.principal(binding) && !(await inventory.readPrincipal(clientOf(io), binding))) {
+    // A principal's bindings go with it, so one that can still be read shows the denial to be false.
+    if (!(await inventory.bindings.read(clientOf(io), id))) return undefined;
+    const { principalType, principalID } = binding;
+    const message = `Astra has the role binding ${id}, but says that its ${principalType} ${principalID} is missing.`;
+    throw new Contradiction('Unavailable', message);
+  }
+  const isEnding = isTerminating(io.resource) || hasExpired(kind, io.resource, io.now);
+  const keepers = isEnding ? successorsOf(kind, io, binding) : [io];
+  if (keepers.some(({ spec }) => spec.scope?.namespaces)) await readUnlistedNamespaces(io, binding);
+  const mayGo = isEnding || isForAnother(io, binding) || inventory.bindings.labelled(io.ownerLabel).length > 1;
+  return mayGo ? checkIfLast(io, binding) : binding;
+}
+
+/** The bindings that the resource holds, or else those of its principal that it might reuse, adopt or observe. */
+async function find(kind: Kind, io: BindingIo, { since, settledAt }: Freshness): Promise<Binding[]> {
+  const { inventory, lister } = io.session;
+  const held = await findHeld(io, inventory.bindings);
+  if (held.length > 0 && !io.isObserving) return held;
+
+  // A create whose reply was lost may have been for a principal that the reference no longer leads to.
+  await inventory.bindings.refresh(lister, settledAt);
+  const heldNow = () => knownCopies(io, inventory.bindings).filter((binding) => holdsByLabel(io, binding));
+  const referent = resolve(io);
+  const principal = obstacleOf(referent) ? undefined : referent.object;
+  if (principal && heldNow().length === 0 && !inventory.bindings.isListedAfter(since)) {
+    await inventory.readBindingsOf(clientOf(io), asPrincipal(principal));
+  }
+  if (heldNow().length > 0 && !io.isObserving) return heldNow();
+  // Asked again: the principal may have turned Ready during the reads.
+  const grantee = resolve(io);
+  if (!grantee.object || obstacleOf(grantee)) return [];
+  io.dependsOn(grantee.object.id);
+  return candidatesAmong(kind, io, inventory.bindingsOf(grantee.object.id));
+}
+
+function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Binding & { isSpare?: true })[] {
+  const parked = input.isObserving ? undefined : all.find(isParked);
+  if (parked) return [{ ...parked, isSpare: true }];
+  const wanted = wantedGrant(input);
+  const likeness = (binding: Binding, grant = wanted) =>
+    Number(binding.role === grant.role) + Number(isSameGrant(binding, grant));
+  const granting = all.filter((binding) => !isParked(binding));
+  const ranked = oldestFirst(granting, input.status.id).sort((a, b) => likeness(b) - likeness(a));
+  if (input.isObserving || input.spec.adoptionPolicy === 'Never') return ranked;
+  // Whichever runs first must leave a binding to the resource that it fits better.
+  const rivals = contenders(kind, input.rivals()).filter(isWaiting);
+  const fitsBetter = (rival: BindingInput, binding: Binding) =>
+    likeness(binding, wantedGrant(rival)) > likeness(binding) && !objectionTo(kind, rival, binding);
+  return ranked.filter((binding) => !rivals.some((rival) => fitsBetter(rival, binding)));
+}
+
+const isWaiting = (input: BindingInput): boolean => !heldCopy(input, input.session.inventory.bindings);
+
+/** The resources that wait for a binding of this one's principal, through any resource that stands for it. */
+export function successorsOf(kind: Kind, input: BindingInput, binding: Binding): BindingInput[] {
+  const { inventory } = input.session;
+  const principal = inventory.principal(binding);
+  if (!principal || isParked(binding)) return [];
+  const standIns: AstraInput[] =
+    'email' in principal
+      ? input.named(AstraUser, emailKey(principal.email))
+      : input.named(AstraGroup, dnKey(principal.authID));
+  return standIns
+    .flatMap(({ key }) => input.named(AstraRoleBinding, key))
+    .filter((other) => {
+      const referent = resolve(other);
+      if (referent.object?.id !== principal.id || obstacleOf(referent) || !isWaiting(other)) return false;
+      // Had it run first it would have adopted, and the outcome must not depend on that.
+      const candidates = candidatesAmong(kind, other, inventory.bindingsOf(principal.id));
+      return candidates.every((it) => it.id === binding.id || it.isSpare || objectionTo(kind, other, it));
+    });
+}

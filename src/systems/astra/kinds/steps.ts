@@ -1,0 +1,123 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Change, Effect, Step } from '../../../reconcile/index.ts';
+import { RemoteError } from '../../../remote/remote-error.ts';
+import { type Inventory, nameOf, type WritableCollection } from '../api/inventory.ts';
+import type { Binding, Group, Label, User } from '../api/model.ts';
+import { saysMissing } from '../api/problem.ts';
+import type { Draft } from '../api/wire.ts';
+import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
+import { isParked } from './labels.ts';
+
+// The steps that write users, groups and bindings. Each keeps the inventory true.
+
+export type Managed = User | Group | Binding;
+export type AstraStep = Step<AstraCaller>;
+
+function collectionOf<T extends Managed>({ users, groups, bindings }: Inventory, object: Draft<T>) {
+  const collection = 'role' in object ? bindings : 'email' in object ? users : groups;
+  return collection as unknown as WritableCollection<T>;
+}
+
+function describe(inventory: Inventory, object: Managed): string {
+  if (!('role' in object)) return nameOf(object);
+  const principal = inventory.principal(object);
+  return `the ${object.role} binding of ${principal ? nameOf(principal) : object.principalID}`;
+}
+
+const FIELD_NAMES: Record<string, string> = { isEnabled: 'enabled', constraints: 'scope' };
+const AUDITED = ['email', 'authProvider', 'authID', 'name', 'principalID', 'role', 'constraints', 'labels', 'owner'];
+
+function valuesOf(names: string[], before: object, after: object): Change['values'] {
+  const shown = (object: object, name: string): unknown => {
+    const value = (object as Record<string, unknown>)[name];
+    return name === 'labels' && value ? Object.fromEntries((value as Label[]).map((it) => [it.name, it.value])) : value;
+  };
+  const pairs = names.map((name) => [FIELD_NAMES[name] ?? name, { from: shown(before, name), to: shown(after, name) }]);
+  return Object.fromEntries(pairs) as Change['values'];
+}
+
+export const changedNames = <T extends Managed>(before: T, after: T): string[] =>
+  (Object.keys({ ...before, ...after }) as (keyof T & string)[]).filter(
+    (it) => !isDeepStrictEqual(before[it], after[it]),
+  );
+
+export const changedFields = <T extends Managed>(before: T, after: T): string[] =>
+  changedNames(before, after).map((name) => FIELD_NAMES[name] ?? name);
+
+const auditedIn = (object: object): string[] =>
+  AUDITED.filter((name) => (object as Record<string, unknown>)[name] !== undefined);
+
+/** The object was there a moment ago, so someone else's write came first. */
+function asConflict(error: unknown): never {
+  if (!saysMissing(error) || !(error instanceof RemoteError)) throw error;
+  throw new RemoteError('Unavailable', error.message, { status: 409, code: error.code });
+}
+
+export function createStep<T extends Managed>({ session }: AccountView, draft: Draft<T>): AstraStep {
+  const what = describe(session.inventory, draft as T);
+  return {
+    effect: 'grant',
+    change: { action: 'Created', what, values: valuesOf(auditedIn(draft), {}, draft) },
+    async run(caller) {
+      const [client, collection] = [clientOf(caller), collectionOf<T>(session.inventory, draft)];
+      const object = await client.create(collection.wire, draft);
+      collection.record(object.id, object);
+      session.learnUser(client, object.fresh?.createdBy);
+      return { created: object.id };
+    },
+  };
+}
+
+/** `before` must come from a fresh read. Resolves to the object as Astra then has it, if it says. */
+export async function replace<T extends Managed>(caller: AstraCaller, before: T, changes: Partial<T>) {
+  const [client, collection] = [clientOf(caller), collectionOf<T>(caller.session.inventory, before)];
+  const after = { ...before, ...changes };
+  await client.replace(collection.wire, after).catch(asConflict);
+  // The write has landed, whatever becomes of this read.
+  return collection.read(client, before.id).catch(() => {
+    collection.record(before.id, after);
+    return undefined;
+  });
+}
+
+export function changeStep<T extends Managed>(
+  { session }: AccountView,
+  before: T,
+  changes: Partial<T>,
+  { action, effect }: { action: string; effect: Effect },
+): AstraStep {
+  const after = { ...before, ...changes };
+  const values = valuesOf(changedNames(before, after), before, after);
+  return {
+    effect,
+    change: {
+      action,
+      what: describe(session.inventory, before),
+      id: before.id,
+      fields: Object.keys(values ?? {}),
+      values,
+    },
+    async run(caller) {
+      await replace(caller, before, changes);
+    },
+  };
+}
+
+/** The grants that Astra deletes along with a user or a group, as far as the inventory knows. */
+export const grantsOf = (inventory: Inventory, { id }: Managed): string[] =>
+  inventory.bindingsOf(id).flatMap((it) => (isParked(it) ? [] : [`its ${it.role} binding ${it.id}`]));
+
+export function deleteStep({ session: { inventory } }: AccountView, object: Managed, effect: Effect): AstraStep {
+  const values = valuesOf(auditedIn(object), object, {});
+  return {
+    effect,
+    change: { action: 'Deleted', what: describe(inventory, object), id: object.id, values },
+    async run(caller) {
+      const collection = collectionOf(inventory, object);
+      const sideEffects = grantsOf(inventory, object);
+      await clientOf(caller).delete(collection.wire, object.id).catch(asConflict);
+      collection.record(object.id, undefined);
+      return sideEffects.length > 0 ? { change: { sideEffects } } : {};
+    },
+  };
+}
