@@ -69,10 +69,11 @@ function release(kind: Kind, input: Input, held: RemoteObject): Decision {
   return { ...plan, status, inherited, successor, targets: [held] };
 }
 
-const synced = ({ connection }: Input): Outcome => ({
-  reason: 'Synced',
-  message: `${connection.title} matches the spec.`,
-});
+function synced({ connection }: Input, { conditions = {} }: Plan): Outcome {
+  const warnings = Object.keys(conditions).filter((type) => conditions[type]?.warn);
+  const but = warnings.length > 0 ? `, but see the condition ${warnings.join(' and ')}` : '';
+  return { reason: 'Synced', message: `${connection.title} matches the spec${but}.` };
+}
 
 function refusalOf(input: Input): Outcome | undefined {
   const message = input.refusal();
@@ -94,7 +95,7 @@ function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, Remo
     ...plan,
     blocked: refusalOf(input) ?? plan.blocked,
     targets: [held],
-    done: synced(input),
+    done: synced(input, plan),
   };
   if (!duplicate) return decision;
   return {
@@ -111,7 +112,7 @@ function acquire(kind: Kind, input: Input, facts: Facts): Decision {
   const plan = kind.plan(input, object, 'present');
   const blocked = objection ?? plan.blocked ?? facts.obstacle;
   if (blocked) return { ...plan, steps: [], targets: [], blocked };
-  const decision = { ...plan, targets: object ? [object] : [], done: synced(input) };
+  const decision = { ...plan, targets: object ? [object] : [], done: synced(input, plan) };
   if (kind.ownership === 'label') return decision;
 
   // With no label to find it by, only the status tells our object from someone else's after a crash.

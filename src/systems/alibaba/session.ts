@@ -22,6 +22,9 @@ export type AlibabaCaller = Caller<AlibabaSession>;
 /** Notified when an account starts to use another key. */
 export const ACCOUNT_KEY = 'account key';
 
+/** How long a read may trail a write. The vendor gives no bound; reports speak of seconds. */
+export const LAG_MS = 10_000;
+
 const ROUTINE = { priority: Priority.edit };
 
 export class AlibabaSession implements Session<AccountSpec, AccountFacts> {

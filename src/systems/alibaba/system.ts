@@ -6,14 +6,13 @@ import { roleKind } from './kinds/role.ts';
 import { roleSessionKind } from './kinds/role-session.ts';
 import { userKind } from './kinds/user.ts';
 import { type AccountFacts, type AccountSpec, AlibabaAccount } from './schemas/account.ts';
-import { AlibabaSession } from './session.ts';
+import { AlibabaSession, LAG_MS } from './session.ts';
 import { settingsChores } from './settings.ts';
 
 export const system: System<AlibabaSession> = {
   name: 'alibaba',
   title: 'RAM',
-  // The vendor gives no bound; reports speak of seconds.
-  lagMs: 10_000,
+  lagMs: LAG_MS,
   connection: AlibabaAccount,
   kinds: [userKind, groupKind, roleKind, policyKind, accessKeyKind, roleSessionKind],
   needs: { writeSecrets: true },

@@ -37,7 +37,7 @@ export interface EntityType<I extends EntityInput, E extends Entity> {
   /** Sends changed fields. By default, in one update call. */
   write?(io: Io<I>, entity: E, changes: Params): Promise<void>;
   /** What else it takes to keep the entity as the spec says. */
-  keep?(input: I, entity: E): Pick<Plan<I>, 'status' | 'conditions'> & { steps?: EntityStep<I>[] };
+  keep?(input: I, entity: E): Pick<Plan<I>, 'status' | 'conditions' | 'dueAt'> & { steps?: EntityStep<I>[] };
   /** All that has to go before the entity can. By default, its grants. */
   empty?(input: I, entity: E, grantRemovals: EntityStep[]): EntityStep<I>[];
   /** Removes what no read shows, just before the entity is deleted. It must pass when it is done already. */
@@ -116,9 +116,9 @@ function keep(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInp
   const profile = profileSteps(type, input, entity);
   // Nothing else is done to an entity until it has been adopted.
   if (!input.isObserving && !holdsByLabel(input, entity)) return { steps: profile };
-  const { steps: own = [], status, conditions } = type.keep?.(input, entity) ?? {};
+  const { steps: own = [], conditions, ...rest } = type.keep?.(input, entity) ?? {};
   const steps = [...documentSteps(type, input, entity), ...profile, ...grantSteps(input, entity), ...own];
-  return { steps, status, conditions: { ...conditions, [LIMIT_MISSING]: missingLimits(input, steps) } };
+  return { ...rest, steps, conditions: { ...conditions, [LIMIT_MISSING]: missingLimits(input, steps) } };
 }
 
 function missingLimits({ isObserving }: EntityInput, steps: EntityStep[]): Notice | undefined {

@@ -1,4 +1,3 @@
-import { isTerminating } from '../../../schema/resource.ts';
 import type { Principal } from '../api/ram.ts';
 import type { Group } from '../api/wire.ts';
 import { AlibabaGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
@@ -7,11 +6,17 @@ import { type Entity, heldUp, parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
 import { readGrants } from './grant.ts';
 import { isHeldByResource, stillLimits, takeFrom } from './holders.ts';
+import { findOutsiders, type Outsiders, reportOutsiders } from './outsiders.ts';
 import { sourceOf } from './sources.ts';
+
+interface GroupEntity extends Entity {
+  members: Principal[];
+  outsiders: Outsiders;
+}
 
 const idOf = (group: Group): string => group.GroupId || group.GroupName;
 
-export const groupKind = entityKind<AlibabaInput<GroupSpec, GroupFacts>, Entity & { members: Principal[] }>({
+export const groupKind = entityKind<AlibabaInput<GroupSpec, GroupFacts>, GroupEntity>({
   kind: 'Group',
   definition: AlibabaGroup,
   fields: () => [],
@@ -21,7 +26,7 @@ export const groupKind = entityKind<AlibabaInput<GroupSpec, GroupFacts>, Entity 
     const group = await ram.getGroup(name);
     if (!group) return undefined;
     const grants = await readGrants(ram, { kind: 'Group', name });
-    const names = isTerminating(io.resource) ? await ram.listMembers(name) : [];
+    const names = io.isObserving ? [] : await ram.listMembers(name);
     const members = names.map((name): Principal => ({ kind: 'User', name }));
     return {
       kind: 'Group',
@@ -31,11 +36,14 @@ export const groupKind = entityKind<AlibabaInput<GroupSpec, GroupFacts>, Entity 
       fields: {},
       grants,
       members,
+      outsiders: findOutsiders(io, name, members),
     };
   },
 
   nameOfID: async (io, id) => (await ramOf(io).listGroups()).find((group) => idOf(group) === id)?.GroupName,
   create: async (io, name, { Comments }) => idOf(await ramOf(io).createGroup(name, String(Comments))),
+
+  keep: (input, { outsiders }) => reportOutsiders(input, outsiders),
 
   empty(input, group, grantRemovals) {
     const grant = `Group/${group.name}`;

@@ -1,0 +1,54 @@
+import { monotonic } from '../../../kube/clock.ts';
+import type { Io, Plan } from '../../../reconcile/index.ts';
+import type { Principal } from '../api/ram.ts';
+import { AlibabaUser } from '../schemas/user.ts';
+import { LAG_MS, sessionsOf } from '../session.ts';
+import { type EntityInput, fold, nameOf } from './entity.ts';
+import { includesGrant } from './grant.ts';
+import { describeAll } from './holders.ts';
+
+/** The members of a group that no resource declares. */
+export interface Outsiders {
+  certain: Principal[];
+  /** Some are new, and may be members that have just left. */
+  isPending: boolean;
+}
+
+/** By group resource: when each outsider was first seen. */
+const firstSeen = new WeakMap<object, Map<string, number>>();
+
+function declaredMembers(input: EntityInput, group: string): Set<string> {
+  const declared = new Set<string>();
+  for (const { connection } of sessionsOf(input)) {
+    for (const user of connection.resources(AlibabaUser)) {
+      const { spec, status } = user;
+      const hasUser = status?.id !== undefined;
+      const names = hasUser && (includesGrant(spec.groups, group) || includesGrant(status.granted, `Group/${group}`));
+      if (names) declared.add(fold(nameOf(user)));
+    }
+  }
+  return declared;
+}
+
+export function findOutsiders(io: Io<EntityInput>, group: string, members: Principal[]): Outsiders {
+  const declared = members.length > 0 ? declaredMembers(io, group) : undefined;
+  const outsiders = members.filter(({ name }) => !declared?.has(fold(name)));
+  const [before, now] = [firstSeen.get(io.lifetime), monotonic()];
+  const since = new Map(outsiders.map(({ name }) => [name, before?.get(name) ?? now]));
+  firstSeen.set(io.lifetime, since);
+  const certain = outsiders.filter(({ name }) => (since.get(name) ?? now) + LAG_MS <= now);
+  return {
+    certain: certain.toSorted((a, b) => a.name.localeCompare(b.name)),
+    isPending: certain.length < outsiders.length,
+  };
+}
+
+export function reportOutsiders(
+  input: EntityInput,
+  { certain, isPending }: Outsiders,
+): Pick<Plan, 'conditions' | 'dueAt'> {
+  const dueAt = isPending ? input.now + LAG_MS : undefined;
+  if (certain.length === 0) return isPending ? { dueAt } : { conditions: { UndeclaredMember: undefined } };
+  const message = `It has members that no resource declares: ${describeAll(certain)}. Declare them, or remove them in RAM.`;
+  return { dueAt, conditions: { UndeclaredMember: { reason: 'UndeclaredMember', message, warn: true } } };
+}
