@@ -80,7 +80,10 @@ export class Inventory {
     try {
       await this.bindings.refreshPart(client, bindingsOf(principal.principalType, principal.principalID), known);
     } catch (error) {
+      const before = known();
       if (!saysMissing(error) || (await this.readPrincipal(client, principal))) throw error;
+      // A principal's bindings go with it, so one that can still be read shows the denial to be false.
+      for (const { id } of before) if (await this.bindings.read(client, id)) throw error;
     }
     return known();
   }
