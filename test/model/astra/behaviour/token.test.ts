@@ -100,8 +100,14 @@ test('a crash between the POST and the Secret leaves one token', async () => {
   expect(astra.tokens.get(lost.id)).toBeUndefined();
 });
 
+async function remake({ apply, remove, rig }) {
+  await remove(token('ci'));
+  await rig.advance(LAG_MS);
+  await apply(token('ci'));
+}
+
 test.each([
-  ['its first', 'create', (it) => it.remove(token('ci')).then(() => it.apply(token('ci')))],
+  ['its first', 'create', remake],
   ['a rotated', 'patch', (it) => it.apply(token('ci', { revision: 2 }))],
 ])('%s token that reached no Secret goes with its resource, though lists lack it', async (_, verb, issue) => {
   const it = await withToken();
