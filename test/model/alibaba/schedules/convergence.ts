@@ -100,8 +100,8 @@ function flawInGrants(world, resource, entity): string | undefined {
   const lacksLimit = missing.some(isLimit);
   if (dropped.some((grant) => !(lacksLimit && isLimit(grant)))) return 'A grant outlives its place in the spec';
   const isPossible = (grant) => !lacksSubject(world, grant) && !isOverQuota(world, resource, grant);
-  // Nobody can tell whether a custom policy that is missing would be a Deny.
-  const mayLackLimit = missing.some((grant) => grant.startsWith('Custom/') && !isPossible(grant));
+  // Nobody can tell whether a group or a custom policy that is missing would hold a Deny.
+  const mayLackLimit = missing.some((grant) => subjectOf(grant) && !isPossible(grant));
   const due = missing.filter((grant) => isPossible(grant) && (isLimit(grant) || !mayLackLimit));
   return due.length > 0 ? 'A grant waits for another' : undefined;
 }
