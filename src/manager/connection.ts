@@ -12,6 +12,7 @@ import type { Connection, Owner, Session } from '../reconcile/connection.ts';
 import type { CommonSpec, ConnectionSpec, Resource } from '../schema/resource.ts';
 import { requireSecret, type SecretName } from '../reconcile/secrets.ts';
 import { findTenant } from '../schema/tenants.ts';
+import { WitnessedClock } from './witnessed-clock.ts';
 
 const DEFAULT_PAUSE_MS = 1000;
 
@@ -21,6 +22,7 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   readonly gate = new Gate(() => this.spec);
   /** The Secrets that were read in this resync, and those of the last one that worked. */
   readonly secrets = { read: new Map<string, Secret>(), good: new Map<string, Secret>(), missing: new Set<string>() };
+  readonly #clock = new WitnessedClock();
   readonly #transports = new Map<string, Transport>();
 
   constructor(
@@ -38,6 +40,10 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
 
   get title(): string {
     return this.context.system.title;
+  }
+
+  get time(): { earliest: number; latest: number } {
+    return this.#clock.time;
   }
 
   get handoverMs(): number {
@@ -65,6 +71,14 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
     for (const { resource } of this.context.setOf(definition).entries.values()) {
       if (resource.spec.accountRef.name === this.resource.metadata.name) yield resource as Resource<S, F>;
     }
+  }
+
+  named<S extends CommonSpec, F extends object>(definition: Definition<S, F>, externalName: string): Resource<S, F>[] {
+    const resources = this.context
+      .setOf(definition)
+      .named(externalName)
+      .map(({ resource }) => resource as Resource<S, F>);
+    return resources.filter(({ spec }) => spec.accountRef.name === this.resource.metadata.name);
   }
 
   ownerLabels<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Set<string> {
@@ -125,6 +139,7 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
       throw error;
     });
     count(reply.status);
+    this.#clock.note(reply);
     if (reply.status === 429) this.gate.pause(retryAfterMs(reply) ?? DEFAULT_PAUSE_MS);
     if (reply.status === 503) this.gate.pause(retryAfterMs(reply) ?? 0);
     return reply;

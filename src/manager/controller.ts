@@ -24,6 +24,7 @@ export class Controller {
   /** No resource runs before every cache has synced: a rival or an owner might be missing. */
   isSynced = false;
   readonly #context: Context;
+  #started: Promise<void> = Promise.resolve();
 
   constructor(
     readonly system: System,
@@ -60,7 +61,12 @@ export class Controller {
     );
   }
 
-  async start(): Promise<void> {
+  start(): Promise<void> {
+    this.#started = this.#start();
+    return this.#started;
+  }
+
+  async #start(): Promise<void> {
     const startedAt = monotonic();
     await Promise.all(this.caches.map((cache) => cache.start()));
     this.isSynced = true;
@@ -112,6 +118,7 @@ export class Controller {
       new Resyncer(this.#context, this.connections, after, {
         journal: scheduler.journal,
         locks: scheduler.locks,
+        synced: this.#started,
         users: () => (this.isSynced ? scheduler.entries : undefined),
         onResync: (isNews) => (isNews ? scheduler.wakeAll() : scheduler.wakeUnwatched()),
       });

@@ -18,6 +18,8 @@ import type { ResourceStore } from './resource-store.ts';
 export interface ResyncHooks extends Pick<Workplace, 'journal' | 'locks'> {
   /** The resources that use the connection; unknown until every cache has synced. */
   users(): ReadonlySet<Entry> | undefined;
+  /** Resolves when every cache has synced. */
+  synced: Promise<unknown>;
   /** A resync has ended. `isNews`: the spec or the connection's health is not as it was before. */
   onResync(isNews: boolean): void;
 }
@@ -137,7 +139,9 @@ export class Resyncer {
     this.#tried = generation;
     if (this.#stopped) return;
     this.hooks.onResync(before.generation !== generation || before.reason !== this.problem?.reason);
-    if (!this.problem) this.#undone = await this.#runChores();
+    // A chore must not take a resource that has yet to be listed for one that is gone.
+    await this.hooks.synced;
+    if (!this.problem && !this.#stopped) this.#undone = await this.#runChores();
     await this.#publish();
   }
 

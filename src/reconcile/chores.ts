@@ -1,3 +1,4 @@
+import { monotonic } from '../kube/clock.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { execute } from './executor.ts';
 import type { Caller } from './input.ts';
@@ -15,7 +16,12 @@ export async function runChores(
   let first: Outcome | undefined;
   for (const chore of chores) {
     const { subjects } = chore;
-    const work = async () => execute(await chore.plan(caller), { ...run, subjects });
+    async function work() {
+      // Nothing is destroyed on the word of a read that may lag. The next resync comes back to it.
+      const isSettled = place.journal.showsAllFrom(subjects) <= monotonic();
+      const steps = (await chore.plan(caller)).filter(({ destroys }) => isSettled || !destroys);
+      return execute(steps, { ...run, subjects });
+    }
     const failure = await place.locks.run(() => subjects, caller.urgency, work).catch(verdictOf);
     if (failure?.error !== undefined && !isExpected(failure.error)) place.report.failed(failure.error);
     if (!failure?.outcome?.quiet) first ??= failure?.outcome;

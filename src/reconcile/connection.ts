@@ -22,6 +22,9 @@ export interface Connection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   /** The system, as written in messages. */
   readonly title: string;
 
+  /** The time is between these, by the wall clock and by the server's. Only one of them may have stepped. */
+  readonly time: { earliest: number; latest: number };
+
   tenantOf(namespace: string): Spec['tenants'][number] | undefined;
   ownerOf<S extends CommonSpec, F extends object>(
     definition: Definition<S, F>,
@@ -29,6 +32,8 @@ export interface Connection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   ): Owner<Resource<S, F>>;
   /** Every resource of a kind that uses this connection. A scan: for a resync, not for a reconcile. */
   resources<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Iterable<Resource<S, F>>;
+  /** Those of them that have an external name. */
+  named<S extends CommonSpec, F extends object>(definition: Definition<S, F>, externalName: string): Resource<S, F>[];
   /** The owner labels of those resources. Also a scan, but far cheaper than `ownerOf` for each object. */
   ownerLabels<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Set<string>;
   /** Those of all the system's connections, this one's included. */

@@ -37,7 +37,8 @@ async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Prom
   const names = step.lock === undefined ? [] : [step.lock];
   const guarded = async () => (await check(step, run)) ?? { done: await write(step, run) };
   const result = await place.locks.run(() => names, caller.urgency, guarded).catch(verdictOf);
-  if (!('done' in result)) return result;
+  if (!('done' in result))
+    return result.outcome?.reason === 'Protected' && step.ifProtected ? perform(step.ifProtected, run) : result;
   run.onDone?.(step);
   return result.done.next && perform(result.done.next, run);
 }

@@ -52,7 +52,7 @@ function ownerOf(kind: Kind, input: Input, object: RemoteObject): Owner {
 
 /** Why the resource may not take an object that it does not hold. */
 export function objectionTo(kind: Kind, input: Input, object: RemoteObject): Outcome | undefined {
-  if (object.isSpare) return undefined;
+  if (object.isSpare) return kind.adoptionRefusal?.(input, object);
   const owner = ownerOf(kind, input, object);
   const { spec, status, resource, connection } = input;
   if (owner.is === 'resource') return conflictWith(input, owner.resource, 'holds');

@@ -31,6 +31,8 @@ export interface Step<C extends Caller = Caller> {
   lock?: string;
   /** Says from fresh reads why the write must not happen. It never writes. */
   guard?(this: void, caller: C): Promise<Outcome | undefined>;
+  /** Runs in its place if the guard answers `Protected`. */
+  ifProtected?: Step<C>;
   /** Stored before the write, so that a crash cannot hide it. Taken back if the server refuses the write. */
   intent?(status: C['status']): Partial<C['status']>;
   run(caller: C): Promise<Done<C> | void>;

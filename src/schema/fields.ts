@@ -92,6 +92,22 @@ export const commonFields = (connectionKind: string, deletionPolicy: 'Delete' | 
     .describe('Observe writes nothing, and lists the fields that differ in status.drift.'),
 });
 
+/** In place of the common one, for a kind that `recoveryWindow` covers. */
+export const userDeletionPolicy = z
+  .enum(['Delete', 'Retain', 'Purge'])
+  .default('Delete')
+  .describe(
+    'Whether deleting this resource deletes the user. Purge skips the recoveryWindow. Retain also frees a blocked deletion.',
+  );
+
+export const recoveryWindow = duration
+  .optional()
+  .describe(
+    'For how long a deleted user is kept, without access, so that declaring it again revives it. Write 720h. Unset: it is destroyed after handoverPeriod.',
+  );
+
+export const deletedFact = z.int().optional().describe('Deleted users that can still be revived.');
+
 export const tenantNamespaces = z
   .array(
     z

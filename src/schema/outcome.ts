@@ -30,8 +30,10 @@ export interface Outcome {
   retryInMs?: number;
 }
 
-/** A condition of a kind's own, which is True while it is there. */
+/** A condition of a kind's own. */
 export interface Notice {
+  /** Unset: True. */
+  status?: 'False';
   reason: string;
   message: string;
   /** Its appearance is a Warning Event. */

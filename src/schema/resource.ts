@@ -22,7 +22,7 @@ export interface CommonStatus {
 
 export interface CommonSpec {
   accountRef: { name: string };
-  deletionPolicy: 'Delete' | 'Retain';
+  deletionPolicy: 'Delete' | 'Retain' | 'Purge';
   adoptionPolicy: 'Never' | 'IfUnowned' | 'Always';
   managementPolicy: 'Manage' | 'Observe';
 }

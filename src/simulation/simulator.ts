@@ -94,7 +94,7 @@ export abstract class Simulator {
       if (this.latencyMs > 0) await delay(this.latencyMs);
       const reply = await this.#pass(Object.assign({}, request, { route, write }), this.#interceptors, entry);
       entry.status = reply.status;
-      return reply;
+      return { ...reply, headers: { date: new Date(entry.time).toUTCString(), ...reply.headers } };
     } finally {
       this.#record(entry);
     }

@@ -31,7 +31,8 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
     return binding !== undefined && (isForAnother(input, binding) || !covers(wantedGrant(input), binding));
   },
   refusal: (input) => (input.isObserving ? undefined : grantRefusal(input, resolve(input).object)),
-  adoptionRefusal: (input, binding) => adoptionRefusal(input, input.session.inventory.principal(binding)),
+  adoptionRefusal: (input, binding) =>
+    isParked(binding) ? undefined : adoptionRefusal(input, input.session.inventory.principal(binding)),
   successors: (input, binding) => successorsOf(bindingKind, input, binding),
   observe: (io, freshness) => observeBindings(bindingKind, io, freshness),
 
