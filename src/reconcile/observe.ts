@@ -35,6 +35,10 @@ export interface Query {
   since?: number;
 }
 
+export const waitForReads = ({ connection }: Input, until: number): Verdict => ({
+  outcome: notYet(until - monotonic(), `Waiting for ${connection.title} to show the latest changes.`),
+});
+
 /**
  * Has the kind observe, and applies the one rule for "absent": it is believed only of a read begun after the spec
  * was seen, and `lagMs` after the last write that may have given the resource an object.
@@ -45,16 +49,13 @@ export async function observe({ kind, journal }: Task, io: Io, query: Query): Pr
   const [startedAt, showsAllFrom] = [monotonic(), journal.showsAllFrom(subjects)];
   const isSettled = showsAllFrom <= startedAt;
   const seen = await kind.observe(io, { reread, since: Math.max(since, settledAt), settledAt, isSettled });
-  const waitUntil = (time: number): Verdict => ({
-    outcome: notYet(time - monotonic(), `Waiting for ${io.connection.title} to show the latest changes.`),
-  });
   if ('unsure' in seen)
-    return isSettled ? verdictOf(new RemoteError('Unavailable', seen.unsure)) : waitUntil(showsAllFrom);
+    return isSettled ? verdictOf(new RemoteError('Unavailable', seen.unsure)) : waitForReads(io, showsAllFrom);
 
   const isAbsent = (io.isObserving ? seen.objects : heldAmong(kind, io, seen.objects)).length === 0;
   const needNotWait = kind.refusesDuplicates && isManaging(io.resource) && io.status.id === undefined;
   const believableFrom = journal.absenceCountsFrom(isTerminating(io.resource) ? [...subjects, ANY_DELETION] : subjects);
-  if (isAbsent && !needNotWait && believableFrom > startedAt) return waitUntil(believableFrom);
+  if (isAbsent && !needNotWait && believableFrom > startedAt) return waitForReads(io, believableFrom);
   // A copy is kept true by the writes themselves.
   return { startedAt, lookAgainAt: isSettled || seen.isCopy ? undefined : showsAllFrom, ...seen };
 }

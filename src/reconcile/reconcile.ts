@@ -7,7 +7,7 @@ import { type Decision, decide } from './decide.ts';
 import { execute } from './executor.ts';
 import type { Io } from './input.ts';
 import { NEVER } from './journal.ts';
-import { type Observation, observe, subjectsOf } from './observe.ts';
+import { type Observation, observe, ownSubject, subjectsOf, waitForReads } from './observe.ts';
 import { isConflict, isExpected, type Verdict, verdictOf } from './outcome.ts';
 import { hasExpired, heldAmong } from './ownership.ts';
 import { type Selection, select, signatureOf } from './select.ts';
@@ -41,6 +41,8 @@ class Reconcile {
   readonly #draft: StatusDraft;
   /** Writes that the server refused because someone else's came first. */
   readonly #conflicts = { count: 0, at: NEVER, ofCreate: false };
+  /** Set while the resource has an object, and reads may lack a write to it. */
+  #settlesAt?: number;
 
   constructor(private readonly task: Task) {
     this.#draft = new StatusDraft(task.store, task.resource);
@@ -102,6 +104,7 @@ class Reconcile {
     this.#draft.update(seen.status);
     const holdsAnything = heldAmong(kind, io, seen.objects).length > 0;
     memory.isEmptyHanded = isRefused && !holdsAnything && kind.polled;
+    this.#settlesAt = holdsAnything ? seen.lookAgainAt : undefined;
     // A restore drops the finalizer, and a resource that is refused must still be able to revoke what it has.
     if (holdsAnything && lacksFinalizer(resource)) return this.#addFinalizer(resource);
     return this.#plan(io, subjects, seen, reread);
@@ -119,7 +122,7 @@ class Reconcile {
   async #plan(io: Io, subjects: string[], seen: Observation, reread: readonly string[]): Round {
     const { task } = this;
     const decision = decide(task.kind, io, { ...seen, wasCreateRefused: this.#conflicts.ofCreate });
-    const selection = select(task, io, decision, seen.startedAt);
+    const selection = select(task, io, decision, seen);
     const targets = decision.targets.map(({ id }) => id);
     const willWrite = selection.steps.length > 0 || decision.successor !== undefined;
     if (willWrite && seen.isCopy && !targets.every((id) => reread.includes(id))) {
@@ -131,7 +134,7 @@ class Reconcile {
     this.#result.lookAgainAt = earliest(seen.lookAgainAt, selection.handoverEndsAt);
     if (!decision.successor) return this.#apply(io, subjects, decision, selection);
     return withSuccessor(task, decision, decision.successor, (it) =>
-      this.#apply(io, subjects, it, select(task, io, it, seen.startedAt)),
+      this.#apply(io, subjects, it, select(task, io, it, seen)),
     );
   }
 
@@ -140,6 +143,8 @@ class Reconcile {
     const { task } = this;
     const onDone = (step: Step<Io>) => {
       (task.memory.unconfirmed ??= new Map()).set(signatureOf(step), monotonic());
+      if (step.ends && decision.successor)
+        task.journal.noteAnswered([ownSubject(decision.successor)], { leavesObject: true });
       this.#result.hasWritten = true;
       this.#result.repairedDrift ||= !decision.isExpected && isReady(io.resource);
     };
@@ -154,20 +159,25 @@ class Reconcile {
   }
 
   /** There is no step to run now. */
-  #conclude(io: Io, { blocked, done }: Decision, { unconfirmed, handoverEndsAt }: Selection): Round {
+  #conclude(io: Io, { blocked, done, successor }: Decision, { unconfirmed, handoverEndsAt }: Selection): Round {
     if (unconfirmed && (unconfirmed.error !== undefined || !blocked)) return Promise.resolve(unconfirmed);
     if (blocked) return this.#stop(io, { outcome: { retryInMs: unconfirmed?.outcome?.retryInMs, ...blocked } });
     if (done) return Promise.resolve({ outcome: done });
-    if (handoverEndsAt === undefined) return this.#letGo();
+    if (handoverEndsAt === undefined) return successor ? this.#letGo() : this.#leave(io);
     const message = `Waiting ${io.connection.spec.handoverPeriod} for a renamed resource to claim the object.`;
     return Promise.resolve({ outcome: { reason: 'Progressing', message } });
   }
 
   /** A tenant can always delete its own resource, if need be without the object. */
-  async #stop({ resource }: Io, verdict: Verdict): Round {
-    if (!isTerminating(resource) || verdict.outcome?.reason !== 'NotPermitted') return verdict;
-    const message = `The remote object is left as it is. ${verdict.outcome.message}`;
-    this.task.report.warn({ reason: 'Released', message });
+  async #stop(io: Io, verdict: Verdict): Round {
+    if (!isTerminating(io.resource) || verdict.outcome?.reason !== 'NotPermitted') return verdict;
+    return this.#leave(io, `The remote object is left as it is. ${verdict.outcome.message}`);
+  }
+
+  /** A read that lags may hide a grant, which nothing would revoke once the resource is gone. */
+  async #leave(io: Io, warning?: string): Round {
+    if (this.#settlesAt !== undefined) return waitForReads(io, this.#settlesAt);
+    if (warning) this.task.report.warn({ reason: 'Released', message: warning });
     return this.#letGo();
   }
 

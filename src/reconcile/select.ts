@@ -2,6 +2,8 @@ import { monotonic } from '../kube/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import type { Plan } from './contract.ts';
 import type { Io } from './input.ts';
+import { NEVER } from './journal.ts';
+import type { Observation } from './observe.ts';
 import { notYet, type Verdict, verdictOf } from './outcome.ts';
 import type { Effect, Step } from './step.ts';
 import type { Task } from './task.ts';
@@ -23,11 +25,13 @@ export const signatureOf = ({ change: { action, what, id, fields } }: Step<Io>):
   JSON.stringify([action, what, id, fields]);
 
 /** Revocations come first, and alone if the plan is blocked. So nothing widens while a limit is missing. */
-export function select(task: Task, io: Io, { steps: planned = [], blocked }: Plan, readAt: number): Selection {
+export function select(task: Task, io: Io, { steps: planned = [], blocked }: Plan, seen: Observation): Selection {
   const { memory } = task;
   const allowed = blocked ? planned.filter(({ effect }) => effect === 'revoke') : planned;
-  memory.doomedSince = allowed.some(({ destroys }) => destroys) ? (memory.doomedSince ?? monotonic()) : undefined;
-  const handoverEndsAt = (memory.doomedSince ?? Number.NEGATIVE_INFINITY) + task.handoverMs;
+  // The wait outlasts the lag too: a read that lags may show an object as ours that has been handed over.
+  const doomedSince = memory.doomedSince ?? Math.max(monotonic(), (seen.lookAgainAt ?? NEVER) - task.handoverMs);
+  memory.doomedSince = allowed.some(({ destroys }) => destroys) ? doomedSince : undefined;
+  const handoverEndsAt = (memory.doomedSince ?? NEVER) + task.handoverMs;
   const mustWait = handoverEndsAt > monotonic();
   const due = mustWait ? allowed.filter(({ destroys }) => !destroys) : allowed;
 
@@ -38,7 +42,7 @@ export function select(task: Task, io: Io, { steps: planned = [], blocked }: Pla
   const repeated = steps.length === 0 ? first[0] : undefined;
   return {
     steps,
-    unconfirmed: repeated && awaitConfirmation(task, io, repeated, readAt),
+    unconfirmed: repeated && awaitConfirmation(task, io, repeated, seen.startedAt),
     handoverEndsAt: mustWait ? handoverEndsAt : undefined,
   };
 }

@@ -48,3 +48,18 @@ it('keeps no record of a grant that RAM refused, since it may refuse the removal
   await remove(user('ada'));
   expect([await rig.get(user('ada')), find(sim, 'User', 'ada')]).toEqual([undefined, undefined]);
 });
+
+it.each([
+  ['Delete', undefined],
+  ['Retain', expect.anything()],
+])('leaves a user to its successor, which goes under %s while reads lag', async (deletionPolicy, left) => {
+  const { sim, rig, apply, remove } = await start({ spec: { handoverPeriod: '1s' } });
+  const successor = user('renamed', { name: 'ada', deletionPolicy });
+  await apply(user('ada'));
+  await apply(successor);
+  sim.quirks.lagMs = 9000;
+  await rig.delete(user('ada'));
+  await rig.advance(500);
+  await remove(successor);
+  expect(find(sim, 'User', 'ada')).toEqual(left);
+});

@@ -1,6 +1,16 @@
 import { expect, it } from 'vitest';
 import { sleep } from '../../../src/remote/retry.ts';
-import { accessKey, account, group, policy, role, roleSession, user } from '../../support/alibaba/resources.ts';
+import {
+  accessKey,
+  account,
+  group,
+  login,
+  policy,
+  role,
+  roleSession,
+  secret,
+  user,
+} from '../../support/alibaba/resources.ts';
 import { find, grantsOf, keysOf, signIn, start, valuesOf } from '../../support/alibaba/start.ts';
 
 const limits = { names: ['shop-*'], policies: { system: ['AliyunOSS*'] }, assumableRoles: ['shop-*'] };
@@ -122,4 +132,18 @@ it.each([
   await remove(inShop(user, 'shop-ci'));
   await expectReason(admin, 'Synced');
   expect(await signIn(sim, key)).toBe(seen);
+});
+
+it('gives a namespace that has lost its place no new password, MFA device or key', async () => {
+  const { sim, rig, apply, expectReason } = await started();
+  const password = (value) => secret('password', { password: value }, 'shop');
+  const key = (revision) => inShop(accessKey, 'key', { userRef: { name: 'shop-ci' }, revision });
+  await apply(password('Correct-horse-1'), inShop(user, 'shop-ci', { login: login(1) }), key(1));
+  await expectReason(key(1), 'Synced');
+  await apply(account(sim));
+  rig.writes = [];
+  const asking = [inShop(user, 'shop-ci', { login: login(2), mfa: { enabled: true } }), key(2)];
+  await apply(password('Correct-horse-2'), ...asking);
+  for (const document of asking) await expectReason(document, 'NotPermitted');
+  expect(rig.writes.filter(({ side }) => side === 'remote')).toEqual([]);
 });
