@@ -77,6 +77,20 @@ describe('access', () => {
     expect([mappingOf(sim, 'ops').access, signedIn(sim), await reason(ops)]).toEqual([['volumes'], [], 'Rejected']);
   });
 
+  test('takes away all that there was when Element refuses what replaces it', async () => {
+    const { sim, apply, reason } = await startSignedIn(['volumes']);
+    sim.state.version = '12.3';
+    await apply(admin('ops', ['supportAdmin']));
+    expect([mappingOf(sim, 'ops').access, signedIn(sim), await reason(ops)]).toEqual([[], [], 'Rejected']);
+  });
+
+  test('is narrowed and then widened with no wait between', async () => {
+    const { sim, rig } = await startSignedIn(['volumes', 'nodes']);
+    await rig.apply(admin('ops', ['volumes', 'drives']));
+    await rig.advance(100);
+    expect(mappingOf(sim, 'ops').access.toSorted()).toEqual(['drives', 'volumes']);
+  });
+
   test('still narrows, and never widens, for a namespace that lost its place', async () => {
     const { sim, apply, reason } = await startSignedIn(['volumes', 'nodes']);
     await apply(cluster({ tenants: [] }));
@@ -169,6 +183,14 @@ describe('the last administrator', () => {
     expect([await reason(root), takeWrites()]).toEqual(['Protected', []]);
     await apply(admin('ops', ['administrator']));
     expect(mappingOf(sim, 'root')).toBeUndefined();
+  });
+
+  test('still loses a shell on the nodes while its deletion waits', async () => {
+    const { sim, apply, remove, reason } = await startSignedIn(['read']);
+    await apply(admin('root', ['administrator', 'supportAdmin']));
+    await remove(root);
+    await apply(root);
+    expect([mappingOf(sim, 'root').access, await reason(root)]).toEqual([['administrator'], 'Protected']);
   });
 
   test('still loses a shell on the nodes that the spec drops along with it', async () => {

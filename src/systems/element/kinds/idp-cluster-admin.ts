@@ -8,6 +8,8 @@ import {
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
+import { RemoteError } from '../../../remote/remote-error.ts';
+import { isTerminating } from '../../../schema/resource.ts';
 import type { AdminUpdate } from '../api/client.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
 import { type AdminFacts, type AdminSpec, ElementIdpClusterAdmin } from '../definitions.ts';
@@ -38,7 +40,8 @@ export const idpClusterAdmin: Kind<AdminInput, Admin> = {
     const objects: Admin[] = [];
     for (const admin of found) {
       const id = String(admin.clusterAdminID);
-      const mayLose = freshness.reread.includes(id) && !io.spec.access.includes('administrator');
+      const isUnwanted = isTerminating(io.resource) || !io.spec.access.includes('administrator');
+      const mayLose = isUnwanted && freshness.reread.includes(id);
       const protection = mayLose ? await checkAnotherAdministrator(io, admin) : undefined;
       objects.push({
         ...admin,
@@ -55,7 +58,9 @@ export const idpClusterAdmin: Kind<AdminInput, Admin> = {
     if (!admin) return { steps: [create(input)] };
     if (goal === 'present') return planUpdate(input, admin);
     const last = goal === 'absent' ? remove(admin) : modify(input, admin, labelled(admin, goal.transferTo), 'neutral');
-    return { steps: [...endOwedSessions(input, admin), { ...last, ends: true }] };
+    // The last administrator stays, and so must at least lose what the spec has dropped.
+    const narrowed = admin.protection ? narrowing(input, admin) : [];
+    return { steps: [...narrowed, ...endOwedSessions(input, admin), { ...last, ends: true }] };
   },
 };
 
@@ -89,11 +94,18 @@ function planUpdate(input: AdminInput, admin: Admin): Plan<AdminInput> {
 /** Ends the access that the spec does not ask for, in a write that nothing else in the spec can hold up. */
 function narrowing(input: AdminInput, admin: Admin): AdminStep[] {
   const kept = [...new Set(input.spec.access)].filter((level) => grants(admin.access, level));
-  const access = admin.protection ? [...kept, 'administrator'] : kept;
+  const access = admin.protection ? [...new Set([...kept, 'administrator'])] : kept;
   if (!narrows(input, admin, access)) return [];
+  const narrow = modify(input, admin, { access }, 'revoke');
+  if (access.length > 0 || input.refusal() !== undefined) return [narrow];
   // Whether Element takes an empty list is not documented, so one is sent only when nothing else may be.
-  const isSwap = access.length === 0 && input.refusal() === undefined;
-  return [modify(input, admin, { access: isSwap ? [...new Set(input.spec.access)] : access }, 'revoke')];
+  const swap = modify(input, admin, { access: [...new Set(input.spec.access)] }, 'revoke');
+  const run = (io: Io<AdminInput>) =>
+    swap.run(io).catch(async (error: unknown) => {
+      if (!(error instanceof RemoteError) || error.reason !== 'Rejected') throw error;
+      return { ...(await narrow.run(io)), change: narrow.change };
+    });
+  return [{ ...swap, run }];
 }
 
 /** Element replaces attributes whole, so those of others are sent along. */
@@ -136,9 +148,11 @@ function modify(
   };
   const loses = (after: string[]) => before.some((level) => !grants(after, level));
   const mayLose = update.access !== undefined && loses(update.access);
+  // One plan may both narrow and widen, and the core tells steps apart by their change.
+  const what = `${effect === 'revoke' ? 'the access of ' : ''}IdP admin ${username}`;
   return {
     effect,
-    change: { action: 'Updated', what: `IdP admin ${username}`, id: admin.id, fields: Object.keys(values), values },
+    change: { action: 'Updated', what, id: admin.id, fields: Object.keys(values), values },
     // A session may keep the access that it began with, and after the write nothing else shows that there was more.
     intent: mayLose ? () => ({ endingSessions: true }) : undefined,
     async run(io) {
