@@ -1,6 +1,7 @@
 const ANY_RUN = Symbol('*');
 const ANY_ONE = Symbol('?');
 const VARIABLE = /\$\{([^{}]*)\}/;
+const PLAIN = /^([^*?$\uD800-\uDFFF]*)(\*?)$/;
 const ESCAPES = ['*', '?', '$'];
 
 /** A character to match as it is, or a wildcard. */
@@ -35,6 +36,9 @@ export const substitute = (template: string, variables: Variables): string | und
 
 /** Whether `text` fits a pattern of `*`, `?` and variables. */
 export function isLike(text: string, pattern: string, variables: Variables = new Map()): boolean {
+  // Most patterns are plain text, or end in their only wildcard.
+  const [, prefix, star] = PLAIN.exec(pattern) ?? [];
+  if (prefix !== undefined) return star ? text.startsWith(prefix) : text === prefix;
   const tokens = expand(pattern, variables, withWildcards);
   return tokens !== undefined && fits(Array.from(text), tokens);
 }
