@@ -64,6 +64,38 @@ describe('checks before a write', () => {
     await expectReason(outsider, 'NotPermitted');
     expect(sim.writes).toEqual([]);
   });
+
+  it('tell an outsider nothing of a bucket', async () => {
+    const { sim, apply, expectReason } = await start();
+    sim.setBucket('docs', policyOf(deny('*', 's3:*')));
+    const outsider = { ...bucketPolicy([reads]), metadata: { name: 'docs', namespace: 'other' } };
+    await apply(outsider);
+    await expectReason(outsider, 'NotPermitted');
+  });
+});
+
+describe("a grant that is made and deleted while the grid caches the bucket's policy", () => {
+  it.each([
+    { before: [], isTenant: true, restarts: false, left: undefined },
+    { before: [], isTenant: true, restarts: true, left: undefined },
+    { before: [], isTenant: false, restarts: false, left: undefined },
+    { before: [keeps], isTenant: true, restarts: false, left: undefined },
+    { before: [keeps], isTenant: false, restarts: false, left: policyOf(keeps) },
+    { before: [keeps], isTenant: false, restarts: true, left: policyOf(keeps) },
+  ])('does not stay (%#)', async ({ before, isTenant, restarts, left }) => {
+    const { sim, rig, apply } = await start();
+    if (before.length > 0) await apply(bucketPolicy(before, Delete));
+    await rig.advance(RESYNC_MS);
+    sim.switches.bucketPolicyCacheMs = 8000;
+    const granting = bucketPolicy([...before, reads], Delete);
+    await apply(granting);
+    expect(sim.bucketPolicy('docs')).toEqual(granting.spec.policy);
+    if (!isTenant) await rig.apply(tenant({ tenants: [] })).then(() => rig.advance(500));
+    await rig.delete(granting);
+    if (restarts) await rig.start();
+    await rig.advance(RESYNC_MS);
+    expect([sim.bucketPolicy('docs'), await rig.get(granting)]).toEqual([left, undefined]);
+  });
 });
 
 describe('keeping in step', () => {

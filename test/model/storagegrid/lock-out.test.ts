@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { faults } from '../../../src/simulation/faults.ts';
+import { S3Error } from '../../../src/systems/storagegrid/simulator/s3-error.ts';
 import { A, allow, arn, deny, iam, policyOf, whole } from '../../support/storagegrid/policies.ts';
 import { Adopt, Delete, membersRead, RESYNC_MS, reads, start } from '../../support/storagegrid/start.ts';
 import { bucketPolicy, groupPolicy, MANAGES_POLICIES, simulate, tenant } from '../../support/storagegrid/world.ts';
@@ -38,6 +40,27 @@ describe('lock-out', () => {
     await remove(ops([]));
     await expectReason(ops([]), 'Protected', 'deletionPolicy: Retain');
     expect(sim.group('group/ops').policies.s3).toEqual(policyOf(MANAGES_POLICIES));
+  });
+
+  it('does not count on an Allow that only the cache of a bucket still has', async () => {
+    const { sim, rig, apply, expectReason } = await start();
+    await apply(bucketPolicy([letsOperatorIn]), ops([MANAGES_POLICIES]));
+    await rig.advance(RESYNC_MS);
+    sim.switches.bucketPolicyCacheMs = 8000;
+    await apply(bucketPolicy([reads]));
+    await apply(ops([membersRead]));
+    await rig.advance(8000);
+    await expectReason(ops([]), 'Protected');
+  });
+
+  it('does not take one read for it that a bucket is gone', async () => {
+    const { sim, rig, apply, expectReason } = await start();
+    await apply(bucketPolicy([reads]), ops([MANAGES_POLICIES]));
+    await rig.advance(10_000);
+    const denial = faults.answer(new S3Error(404, 'NoSuchBucket', 'NoSuchBucket').reply);
+    sim.intercept(denial, { route: '{bucket}?policy', times: 1 });
+    await apply(ops([membersRead]));
+    await expectReason(ops([]), 'Protected');
   });
 
   it('refuses one of two writes that each count on the other Allow', async () => {

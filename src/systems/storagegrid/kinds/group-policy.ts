@@ -32,14 +32,15 @@ export const groupPolicyKind = policyKind({
     return holderOf(await management.setS3Policy(group, document ?? null));
   },
 
-  async lockOut(io, replacement) {
+  async lockOut(io, replacement, mayLag) {
     const operator = memberOf(io);
     if (!operator) return undefined;
     const otherGroups = operator.groups.filter((name) => name !== io.spec.group);
     const ofGroups = await policiesOfGroups(io, otherGroups);
     for (const bucket of declaredBuckets(io)) {
       const ofBucket = await policyOfBucket(io, bucket);
-      const reason = ofBucket && lockOut(operator, bucket, { ...replacement, others: [...ofGroups, ...ofBucket] });
+      const others = mayLag ? ofGroups : [...ofGroups, ...(ofBucket ?? [])];
+      const reason = ofBucket && lockOut(operator, bucket, { ...replacement, others });
       if (reason) return reason;
     }
     return lockOutOfEveryBucket(operator, replacement.after);

@@ -1,4 +1,14 @@
-import type { Effect, Input, Io, Kind, Outcome, Plan, RemoteObject, Step } from '../../../reconcile/index.ts';
+import {
+  type Effect,
+  type Input,
+  type Io,
+  type Kind,
+  notYet,
+  type Outcome,
+  type Plan,
+  type RemoteObject,
+  type Step,
+} from '../../../reconcile/index.ts';
 import type { Definition } from '../../../schema/definition.ts';
 import { isTerminating } from '../../../schema/resource.ts';
 import { parseStored, sameMeaning, statementsIn } from '../policy/compare.ts';
@@ -19,6 +29,8 @@ export interface Holder extends RemoteObject {
   document?: object;
   /** The policy without what was granted by hand, if that can go. */
   narrowing?: { document?: object };
+  /** A bucket's cache may still serve a policy that has been replaced. */
+  mayLag?: boolean;
 }
 
 /** What differs between a bucket's policy and a group's. */
@@ -29,7 +41,8 @@ export interface Place<Spec extends PolicySpec> {
   read(io: PolicyIo<Spec>): Promise<Holder | undefined>;
   /** Replaces the policy, or removes it. `id` is the holder's, if it had a policy when it was read. */
   write(io: PolicyIo<Spec>, document: object | undefined, id?: string): Promise<Holder>;
-  lockOut(io: PolicyIo<Spec>, replacement: Replacement): Promise<string | undefined>;
+  /** With `mayLag`, no other policy that a cache may have served counts. */
+  lockOut(io: PolicyIo<Spec>, replacement: Replacement, mayLag?: boolean): Promise<string | undefined>;
 }
 
 const MOST_PROBLEMS = 5;
@@ -69,11 +82,12 @@ function declared({ spec, connection, isObserving }: PolicyInput) {
 export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<PolicyInput<Spec>, Holder> {
   type PolicyStep = Step<PolicyIo<Spec>>;
 
-  function lockOutBy(io: PolicyIo<Spec>, holder: Holder | undefined, document?: object) {
+  function lockOutBy(io: PolicyIo<Spec>, holder: Holder | undefined, document?: object, mayLag = false) {
     const [target, accepted] = [targetOf(io.spec), lastAccepted(io)];
     // The operator did without a grant to everyone that was made by hand, so such a grant must not protect itself.
     const needed = accepted ? narrowed(holder?.document, accepted, isNotPublic) : holder?.document;
-    return place.lockOut(io, { before: inForce(io, target, needed), after: inForce(io, target, document) });
+    const replacement = { before: inForce(io, target, needed), after: inForce(io, target, document) };
+    return place.lockOut(io, replacement, mayLag);
   }
 
   /** One read may wrongly deny the policy, and with it would go the only record of whose it is. */
@@ -112,9 +126,9 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
     ...step,
     async guard(io) {
       const why = await lockOutBy(io, holder, finalDocument);
-      return why
-        ? { reason: 'Protected', message: `This would lock the operator out: ${why}. ${LOCK_OUT_REMEDY}` }
-        : undefined;
+      if (why) return { reason: 'Protected', message: `This would lock the operator out: ${why}. ${LOCK_OUT_REMEDY}` };
+      const restsOnCache = holder?.mayLag && (await lockOutBy(io, holder, finalDocument, true));
+      return restsOnCache ? notYet(2000, 'Waiting for StorageGRID to show the latest changes.') : undefined;
     },
   });
 
@@ -154,7 +168,7 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
     async observe(io, { isSettled }) {
       const { owned, creating, id } = io.status;
       const isLeaving = isTerminating(io.resource);
-      if (isLeaving && !owned && !creating) return { objects: [] };
+      if ((isLeaving || io.refusal() !== undefined) && !owned && !creating) return { objects: [] };
       const holder = await readHolder(io);
       const status = holder?.id === id ? {} : { accepted: undefined };
       if (!holder) {
@@ -164,7 +178,7 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
       if (!holder.document && (isLeaving || io.isObserving || !isOwned(io, holder))) return { objects: [], status };
       // A cached policy would make our own last write look like a hand-made one.
       const narrowing = isSettled && !isLeaving ? await narrowingOf(io, holder) : undefined;
-      return { objects: [{ ...holder, narrowing }], status };
+      return { objects: [{ ...holder, narrowing, mayLag: !isSettled }], status };
     },
 
     plan(input, holder, goal) {
