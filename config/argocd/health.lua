@@ -8,6 +8,9 @@ for _, condition in ipairs(status.conditions or {}) do
   conditions[condition.type] = condition
 end
 local ready = conditions.Ready or {}
+if ready.reason == "Paused" then
+  return { status = "Suspended", message = ready.message }
+end
 if conditions.Stalled and conditions.Stalled.status == "True" then
   return { status = "Degraded", message = ready.message }
 end

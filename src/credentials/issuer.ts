@@ -70,7 +70,7 @@ export type Trial = 'works' | 'wrong' | Outcome;
 
 /** What a system supplies so that its credentials are issued, stored and rotated. Only what is given an `Io` calls out. */
 export interface Issuer<I extends IssuedInput, C extends Credential = Credential>
-  extends Pick<Kind<I, CredentialSet<C>>, 'definition' | 'subjects' | 'refusal'> {
+  extends Pick<Kind<I, CredentialSet<C>>, 'definition' | 'subjects' | 'refusal' | 'pausedWith'> {
   /** How many credentials may be alive at once. */
   slots: number;
   /** `expected` are ids that the resource has on record, which one list is not enough to deny. */

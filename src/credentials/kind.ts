@@ -8,12 +8,13 @@ import { planSet } from './plan.ts';
 export function issuedKind<I extends IssuedInput, C extends Credential>(
   issuer: Issuer<I, C>,
 ): Kind<I, CredentialSet<C>> {
-  const { definition, subjects, refusal } = issuer;
+  const { definition, subjects, refusal, pausedWith } = issuer;
   const empty: CredentialSet<C> = { id: '', live: [], others: [], isSettled: true };
   return {
     definition,
     subjects,
     refusal,
+    pausedWith,
     ownership: 'label',
     polled: true,
     externalName: (resource) => `${resource.metadata.namespace}/${secretNameOf(resource)}`,

@@ -31,6 +31,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
     return {
       ...step,
       effect: set.current ? 'revoke' : 'grant',
+      replaces: true,
       // The id tells this step from the one before it, until the reply gives the new one.
       change: { ...step.change, id: set.lastIssued },
       guard: async (io) => (await step.guard?.(io)) ?? checkWritable(io, set.secret, { name: this.#name }),
@@ -46,7 +47,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
   /** Makes the credential that waited in the Secret the current one. */
   promote({ id }: C): Step<Io<I>> {
     const data = nextValuesIn(this.#values);
-    return { ...this.#store({ id, subject: this.set.record?.subject ?? '', data }), effect: 'revoke' };
+    return { ...this.#store({ id, subject: this.set.record?.subject ?? '', data }), effect: 'revoke', replaces: true };
   }
 
   revoke(credentials: C[]): Step<Io<I>>[] {

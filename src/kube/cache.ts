@@ -8,6 +8,8 @@ export interface CacheOptions<T> {
   /** Unset: every namespace. Ignored for a cluster-scoped kind. */
   namespaces?: string[];
   labelSelector?: string;
+  /** The names of the annotations to keep. Others, such as kubectl's copy of the manifest, take much memory. */
+  annotations?: string[];
   /** Cuts an object down to what is used. It must keep `uid` and `resourceVersion`, and not change its argument. */
   slim?: (object: T) => T;
   /** Called once the cache shows the change. A new UID under an old name is a removal and then an addition. */
@@ -19,10 +21,13 @@ export interface CacheOptions<T> {
 
 const EVERY_NAMESPACE = '';
 
-function withoutBulk<T extends KubeObject>(object: T): T {
+function withoutBulk<T extends KubeObject>(object: T, keptAnnotations: string[] = []): T {
   const { apiVersion: _version, kind: _kind, ...rest } = object as T & { apiVersion?: string; kind?: string };
   const full: T['metadata'] & { managedFields?: unknown } = object.metadata;
-  const { managedFields: _managed, annotations: _annotations, ...metadata } = full;
+  const { managedFields: _managed, annotations, ...metadata } = full;
+  const kept = keptAnnotations.filter((name) => annotations?.[name] !== undefined);
+  if (kept.length > 0)
+    Object.assign(metadata, { annotations: Object.fromEntries(kept.map((it) => [it, annotations?.[it]])) });
   return Object.assign(rest, { metadata }) as KubeObject as T;
 }
 
@@ -36,7 +41,10 @@ export class Cache<T extends KubeObject> {
     private readonly options: CacheOptions<T>,
   ) {
     const { namespaces, labelSelector, slim = (object) => object, onError } = options;
-    const hooks = { slim: (object: T) => slim(withoutBulk(object)), onChange: this.notify.bind(this) };
+    const hooks = {
+      slim: (object: T) => slim(withoutBulk(object, options.annotations)),
+      onChange: this.notify.bind(this),
+    };
     for (const namespace of type.namespaced && namespaces ? namespaces : [EVERY_NAMESPACE]) {
       const selection = { namespace: namespace || undefined, labelSelector };
       this.feeds.set(namespace, new Feed(new Replica(hooks), { cluster, type, selection, onError }));

@@ -4,6 +4,8 @@ import { type KubeObject, keyOf, SECRET } from '../kube/cluster.ts';
 import { monotonic } from '../kube/clock.ts';
 import { Resyncer } from './resyncer.ts';
 import type { Context, Runtime } from './context.ts';
+import { owesRevocation } from '../reconcile/pause.ts';
+import { hasNewOrders } from '../schema/annotations.ts';
 import type { Definition } from '../schema/definition.ts';
 import type { Session } from '../reconcile/connection.ts';
 import type { System } from '../reconcile/system.ts';
@@ -45,6 +47,8 @@ export class Controller {
       onChange: (before, after) => this.#onConnection(before, after),
     });
     for (const kind of system.kinds) {
+      // From zero, so that the first one shows as an increase.
+      recorder.metrics.lockOutsUndone.inc({ kind: kind.definition.type.kind }, 0);
       const onChange = (entry: Entry, before?: Resource) => this.#onResource(entry, before);
       this.sets.set(kind.definition, new ResourceSet(cluster, kind, { namespaces, onError, onChange }));
     }
@@ -135,8 +139,10 @@ export class Controller {
     if (!this.isSynced) return;
 
     const isNewSpec = before?.metadata.generation !== resource.metadata.generation;
-    if (isNewSpec) entry.noteNewSpec();
-    if (isNewSpec || (before && wasStripped(before, resource))) scheduler.wake(entry, Priority.edit);
+    const isEdited = isNewSpec || (before !== undefined && hasNewOrders(before, resource));
+    if (isEdited) entry.noteNewSpec();
+    if (before && owesRevocation(before) !== owesRevocation(resource)) scheduler.resyncer?.publishSoon();
+    if (isEdited || (before && wasStripped(before, resource))) scheduler.wake(entry, Priority.edit);
     this.#wakeReaders(entry, before, isNewSpec);
   }
 

@@ -6,6 +6,7 @@ import type { Verdict } from '../reconcile/outcome.ts';
 import { hasExpired } from '../reconcile/ownership.ts';
 import type { Task } from '../reconcile/task.ts';
 import { Priority, type Urgency } from '../remote/priority.ts';
+import { isPaused } from '../schema/annotations.ts';
 import { currentReady, isReady } from '../schema/conditions.ts';
 import { type CommonStatus, isTerminating, type Resource } from '../schema/resource.ts';
 import type { Context } from './context.ts';
@@ -66,7 +67,8 @@ export class EntryTask implements Task {
     const isRevoking = this.urgency.priority === Priority.revocation;
     if (isRevoking && problem.reason === 'Unavailable' && this.#knowsEnough(resyncer)) return undefined;
     // An outage shows on the connection, not as a status write to every resource that has nothing to do.
-    if (isReady(resource) && !(isRevoking || owesExpiry(kind, resource) || kind.isOverdue?.(resource))) return {};
+    const hasNews = isRevoking || isPaused(resource) || owesExpiry(kind, resource) || kind.isOverdue?.(resource);
+    if (isReady(resource) && !hasNews) return {};
     const reason = problem.reason === 'Rejected' ? 'DependencyNotReady' : problem.reason;
     return { outcome: { reason, message: `${name} is not ready: ${problem.message}` } };
   }

@@ -39,6 +39,11 @@ export class Metrics {
     'priority',
   ]);
   readonly driftRepaired = this.#counter('drift_repaired_total', 'Hand-made changes that were put right.', ['kind']);
+  readonly lockOutsUndone = this.#counter(
+    'lockouts_undone_total',
+    'Writes that gave back access which was taken away by hand.',
+    ['kind'],
+  );
   readonly #calls = this.#counter(
     'remote_requests_total',
     'Calls to remote systems. The status is "none" when no reply came.',

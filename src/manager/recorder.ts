@@ -4,6 +4,7 @@ import type { EventSink } from '../kube/events.ts';
 import type { Metrics } from './metrics.ts';
 import type { Change } from '../reconcile/step.ts';
 import type { Reporter } from '../reconcile/task.ts';
+import { PAUSED } from '../schema/annotations.ts';
 import { type Notice, type Reason, REASONS } from '../schema/outcome.ts';
 
 export interface Subject {
@@ -33,6 +34,14 @@ export class Recorder {
         const message = sentenceOf(change);
         this.log.info(fields({ action, fields: change.fields ?? [], id, values, sideEffects }), message);
         this.events?.emit({ severity: 'Normal', reason: action, message, overflowTo: connection, ...subject });
+      },
+      undidLockOut: (change) => {
+        const { kind, namespaced } = subject.type;
+        const { name, namespace } = subject.object.metadata;
+        const pause = `kubectl ${namespaced ? `-n ${namespace} ` : ''}annotate ${kind.toLowerCase()} ${name} ${PAUSED}=true`;
+        const message = `Gave back access that was taken away by hand. ${sentenceOf(change)}. To make such a change hold, first run: ${pause}`;
+        this.metrics.lockOutsUndone.inc({ kind });
+        warn({ reason: 'LockOutUndone', message });
       },
       became: (notice) =>
         isTrouble(notice) ? warn(notice) : this.log.debug(fields({ reason: notice.reason }), notice.message),

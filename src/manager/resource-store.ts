@@ -2,6 +2,7 @@ import { Cache } from '../kube/cache.ts';
 import { type Cluster, hasKubeStatus, keyOf, type ResourceType } from '../kube/cluster.ts';
 import { patchBetween } from '../kube/merge-patch.ts';
 import type { Store } from '../reconcile/task.ts';
+import { isPaused, PAUSED, RECONCILE_AT } from '../schema/annotations.ts';
 import { type CommonStatus, FINALIZER, hasFinalizer, type Resource } from '../schema/resource.ts';
 
 export interface StoreOptions<Spec> {
@@ -21,7 +22,7 @@ export class ResourceStore<Spec> implements Store {
     readonly type: ResourceType,
     options: StoreOptions<Spec>,
   ) {
-    this.cache = new Cache<Resource<Spec>>(cluster, type, { ...options, slim });
+    this.cache = new Cache<Resource<Spec>>(cluster, type, { ...options, slim, annotations: [PAUSED, RECONCILE_AT] });
   }
 
   latest({ metadata }: Resource<unknown>): Resource<Spec> | undefined {
@@ -59,7 +60,12 @@ export class ResourceStore<Spec> implements Store {
   }
 
   async confirm(resource: Resource<unknown>): Promise<boolean> {
-    return (await this.#reread(resource))?.metadata.generation === resource.metadata.generation;
+    const fresh = await this.#reread(resource);
+    return (
+      fresh !== undefined &&
+      fresh.metadata.generation === resource.metadata.generation &&
+      isPaused(fresh) === isPaused(resource)
+    );
   }
 
   async #reread({ metadata }: Resource<unknown>): Promise<Resource<Spec> | undefined> {
@@ -86,11 +92,22 @@ export class ResourceStore<Spec> implements Store {
 const ONLY_OUR_FINALIZER = [FINALIZER];
 
 function slim<Spec>({ metadata, spec, status }: Resource<Spec>): Resource<Spec> {
-  const { name, namespace, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp } = metadata;
+  const { name, namespace, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp, annotations } =
+    metadata;
   const onlyOurs = metadata.finalizers?.length === 1 && metadata.finalizers[0] === FINALIZER;
   const finalizers = onlyOurs ? ONLY_OUR_FINALIZER : metadata.finalizers;
   return {
-    metadata: { name, namespace, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp, finalizers },
+    metadata: {
+      name,
+      namespace,
+      uid,
+      resourceVersion,
+      generation,
+      creationTimestamp,
+      deletionTimestamp,
+      finalizers,
+      annotations,
+    },
     spec,
     status,
   };

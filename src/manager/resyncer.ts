@@ -1,6 +1,8 @@
 import { backoff } from '../remote/retry.ts';
 import { monotonic } from '../kube/clock.ts';
-import { runChores } from '../reconcile/chores.ts';
+import { type ChoreReport, runChores } from '../reconcile/chores.ts';
+import { owesRevocation, paused } from '../reconcile/pause.ts';
+import { hasNewOrders, isPaused, reconcileRequestOf } from '../schema/annotations.ts';
 import { StatusDraft } from '../reconcile/status.ts';
 import type { Reporter, Workplace } from '../reconcile/task.ts';
 import { Priority } from '../remote/priority.ts';
@@ -20,7 +22,7 @@ export interface ResyncHooks extends Pick<Workplace, 'journal' | 'locks'> {
   users(): ReadonlySet<Entry> | undefined;
   /** Resolves when every cache has synced. */
   synced: Promise<unknown>;
-  /** A resync has ended. `isNews`: the spec or the connection's health is not as it was before. */
+  /** A resync has ended. `isNews`: the spec, an annotation or the connection's health is not as it was before. */
   onResync(isNews: boolean): void;
 }
 
@@ -40,12 +42,15 @@ export class Resyncer {
   syncedAt?: number;
   /** The generation that the last resync tried. */
   #tried?: number;
-  /** The first chore that the last resync could not do. */
-  #undone?: Outcome;
+  /** The last request for a resync that has been carried out. */
+  #handled?: string;
+  #chores: ChoreReport = { heldBack: 0 };
   #failures = 0;
   #startedAt = 0;
   #resyncing?: Promise<void>;
   #isDue = false;
+  /** A person has changed something that no resync has yet begun to act on. */
+  #hasOrders = false;
   #publishing = Promise.resolve();
   #unpublished = 0;
   #resyncTimer?: NodeJS.Timeout;
@@ -77,10 +82,13 @@ export class Resyncer {
   }
 
   update(resource: Resource<ConnectionSpec>): void {
-    const before = this.resource.metadata;
+    const before = this.resource;
+    const isNewSpec = resource.metadata.generation !== before.metadata.generation;
     this.connection.resource = resource;
-    if (resource.metadata.generation === before.generation) return this.publishSoon();
-    this.connection.closeTransports();
+    if (isNewSpec) this.connection.closeTransports();
+    else this.publishSoon();
+    if (!isNewSpec && !hasNewOrders(before, resource)) return;
+    this.#hasOrders = true;
     void this.resync();
   }
 
@@ -113,7 +121,7 @@ export class Resyncer {
     do {
       this.#isDue = false;
       await this.#resyncOnce();
-    } while (this.#isDue && !this.#stopped && (!this.problem || this.isConnecting));
+    } while (this.#isDue && !this.#stopped && (!this.problem || this.#hasOrders));
     this.#resyncing = undefined;
     const interval = milliseconds(this.resource.spec.resyncInterval);
     const retry = Math.min(interval, backoff(this.#failures, SHORTEST_GAP_MS, LONGEST_RETRY_MS));
@@ -129,8 +137,10 @@ export class Resyncer {
   }
 
   async #resyncOnce(): Promise<void> {
-    const { generation } = this.resource.metadata;
-    const before = { generation: this.#tried, reason: this.problem?.reason };
+    const { resource } = this;
+    const { generation } = resource.metadata;
+    const before = { generation: this.#tried, reason: this.problem?.reason, hasOrders: this.#hasOrders };
+    this.#hasOrders = false;
     this.#startedAt = monotonic();
     this.problem = await this.#refresh();
     this.#failures = this.problem ? this.#failures + 1 : 0;
@@ -138,14 +148,15 @@ export class Resyncer {
     else if (before.generation !== generation) this.syncedAt = undefined;
     this.#tried = generation;
     if (this.#stopped) return;
-    this.hooks.onResync(before.generation !== generation || before.reason !== this.problem?.reason);
+    this.hooks.onResync(before.hasOrders || before.generation !== generation || before.reason !== this.problem?.reason);
     // A chore must not take a resource that has yet to be listed for one that is gone.
     await this.hooks.synced;
-    if (!this.problem && !this.#stopped) this.#undone = await this.#runChores();
+    if (!this.problem && !this.#stopped) this.#chores = await this.#runChores();
+    this.#handled = reconcileRequestOf(resource);
     await this.#publish();
   }
 
-  #runChores(): Promise<Outcome | undefined> {
+  #runChores(): Promise<ChoreReport> {
     const { session, connection, store, resource, context } = this;
     const { journal, locks } = this.hooks;
     const draft = new StatusDraft(store, resource);
@@ -200,7 +211,17 @@ export class Resyncer {
     if (this.isConnecting) return;
     const draft = new StatusDraft(this.store, resource);
     if (this.syncedAt !== undefined) draft.update(this.session.facts(), this.session.conditions?.());
-    await draft.publish(this.problem ?? this.#healthyOutcome(users.size), this.#report);
+    if (this.#handled !== undefined) draft.update({ lastHandledReconcileAt: this.#handled });
+    const outcome = isPaused(resource)
+      ? this.#pausedOutcome(users)
+      : (this.problem ?? this.#healthyOutcome(users.size));
+    await draft.publish(outcome, this.#report);
+  }
+
+  #pausedOutcome(users: ReadonlySet<Entry>): Outcome {
+    const waiting = this.#chores.heldBack + [...users].filter(({ resource }) => owesRevocation(resource)).length;
+    const problem = this.problem && `It cannot tell what is waiting: ${this.problem.message}`;
+    return paused('this resource', problem ?? `Revocations waiting: ${waiting}.`);
   }
 
   /** A wrong immutable field is put right by making the connection again, so a broken one waits only for cleanup. */
@@ -212,7 +233,7 @@ export class Resyncer {
     if (isTerminating(this.resource)) {
       return { reason: 'Progressing', message: `Still in use by ${users} resources. It goes when they are deleted.` };
     }
-    if (this.#undone) return this.#undone;
+    if (this.#chores.undone) return this.#chores.undone;
     const connected = `Connected to ${this.context.system.title}.`;
     const [missing] = this.connection.secrets.missing;
     const caveat = missing ? ` Secret ${missing} cannot be read; its last value serves until a restart.` : '';

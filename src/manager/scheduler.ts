@@ -3,6 +3,7 @@ import { Journal } from '../reconcile/journal.ts';
 import { type Result, reconcile } from '../reconcile/reconcile.ts';
 import { Priority, type Urgency } from '../remote/priority.ts';
 import { RemoteError } from '../remote/remote-error.ts';
+import { hasNewOrders } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';
 import { timerDelay } from '../schema/duration.ts';
 import { isTerminating } from '../schema/resource.ts';
@@ -102,7 +103,7 @@ export class Scheduler implements Lane {
   async #run(entry: Entry, urgency: Urgency): Promise<void> {
     clearTimeout(entry.timer);
     entry.timer = undefined;
-    const { generation } = entry.resource.metadata;
+    const before = entry.resource;
     const [startedAt, wallStart] = [monotonic(), Date.now()];
     const result = await reconcile(new EntryTask(this, entry, urgency));
     this.#measure(entry, result, startedAt);
@@ -110,7 +111,9 @@ export class Scheduler implements Lane {
     if (result.hasWritten) this.resyncer?.publishSoon();
     if (entry.isGone || this.#stopped) return;
     // A retry keeps its backoff against the wake-ups that the failed reconcile itself caused.
-    if (result.error !== undefined && entry.resource.metadata.generation === generation) this.queue.cancelRerun(entry);
+    const isEdited =
+      entry.resource.metadata.generation !== before.metadata.generation || hasNewOrders(before, entry.resource);
+    if (result.error !== undefined && !isEdited) this.queue.cancelRerun(entry);
     const expiresAt = entry.set.kind.expiresAt?.(entry.resource);
     const due = [result.dueAt, expiresAt].filter((time): time is number => time !== undefined && time > wallStart);
     entry.dueAt = due.length > 0 ? Math.min(...due) : undefined;

@@ -82,6 +82,8 @@ export interface Kind<I extends Input = Input, R extends RemoteObject = RemoteOb
   refusesDuplicates?: true;
   /** What it writes that other resources write too. Subjects are locked, and are the journal's keys. */
   subjects?(input: I): string[];
+  /** The resources of its principal, whose pause covers it too. */
+  pausedWith?(input: I): Pick<Input, 'definition' | 'resource'>[];
   /** When the object is to end by itself. */
   expiresAt?(resource: I['resource']): number | undefined;
   /** Whether work has fallen due by the clock alone, so that an outage must show on a resource that is Ready. */

@@ -1,5 +1,5 @@
 import { currentReady } from '../schema/conditions.ts';
-import type { Outcome } from '../schema/outcome.ts';
+import type { Notice, Outcome } from '../schema/outcome.ts';
 import { type CommonStatus, isTerminating } from '../schema/resource.ts';
 import type { Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
@@ -15,6 +15,13 @@ export interface Decision extends Plan {
   /** How it ends once there is nothing left to do. Unset: the resource may go. */
   done?: Outcome;
 }
+
+const PAST_EXPIRY: Notice = {
+  reason: 'PastExpiry',
+  message:
+    'The grant has outlived expiresAt, and an observer ends nothing. End it by hand, or set managementPolicy: Manage.',
+  warn: true,
+};
 
 const NO_OBJECT: CommonStatus = { id: undefined, owned: undefined };
 const owning = ({ id }: RemoteObject): CommonStatus => ({ id, owned: true, creating: undefined });
@@ -34,13 +41,15 @@ export function decide(kind: Kind, input: Input, facts: Facts): Decision {
   const isStillThere = objects.some(({ id }) => id === input.status.id);
   const record = held ? owning(held) : isStillThere ? {} : NO_OBJECT;
   const decision = keep(kind, input, { held, duplicate }) ?? acquire(kind, input, facts);
-  return { ...decision, status: { drift: undefined, ...record, ...decision.status } };
+  const conditions = { ...decision.conditions, [PAST_EXPIRY.reason]: undefined };
+  return { ...decision, conditions, status: { drift: undefined, ...record, ...decision.status } };
 }
 
 function observe(kind: Kind, input: Input, { objects: [object], obstacle }: Facts): Decision {
   const { title } = input.connection;
   const plan = kind.plan(input, object, 'present');
-  const drift = object ? driftOf(plan) : [];
+  const isOverdue = object !== undefined && hasExpired(kind, input.resource, input.now);
+  const drift = [...(object ? driftOf(plan) : []), ...(isOverdue ? ['expiresAt'] : [])];
   const record = object?.id === input.status.id ? {} : { id: object?.id, owned: undefined };
   const missing = `${title} has no such object. Create it there, or set managementPolicy: Manage.`;
   const message = drift.length > 0 ? `${title} differs in ${drift.join(', ')}.` : `${title} matches the spec.`;
@@ -49,6 +58,7 @@ function observe(kind: Kind, input: Input, { objects: [object], obstacle }: Fact
     steps: [],
     targets: [],
     status: { ...plan.status, ...record, drift: drift.length > 0 ? drift : undefined },
+    conditions: { ...plan.conditions, [PAST_EXPIRY.reason]: isOverdue ? PAST_EXPIRY : undefined },
     blocked:
       refusalOf(input) ?? plan.blocked ?? obstacle ?? (object ? undefined : { reason: 'NotFound', message: missing }),
     done: { reason: 'Observed', message },

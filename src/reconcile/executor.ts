@@ -12,6 +12,8 @@ export interface Execution<C extends Caller> {
   /** Held as locks. The first is the resource's own. */
   subjects: string[];
   draft: StatusDraft;
+  /** Asked just before a step begins: its guard may have taken a while. A step that has begun is finished. */
+  isCalledOff?(): boolean;
   onDone?(step: Step<C>): void;
 }
 
@@ -40,13 +42,14 @@ async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Prom
   if (!('done' in result))
     return result.outcome?.reason === 'Protected' && step.ifProtected ? perform(step.ifProtected, run) : result;
   run.onDone?.(step);
-  return result.done.next && perform(result.done.next, run);
+  return result.done.next && perform(result.done.next, { ...run, isCalledOff: undefined });
 }
 
-async function check<C extends Caller>(step: Step<C>, { place, caller, draft }: Execution<C>) {
+async function check<C extends Caller>(step: Step<C>, { place, caller, draft, isCalledOff }: Execution<C>) {
   // The cache may not show yet that someone has just set Retain.
   if (step.destroys && !(await place.store.confirm(draft.resource))) return CHANGED;
   const refusal = await step.guard?.(caller);
+  if (isCalledOff?.()) return CHANGED;
   return refusal && ({ outcome: refusal } satisfies Verdict);
 }
 

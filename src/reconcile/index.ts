@@ -7,6 +7,7 @@ export { MultiMap } from './multimap.ts';
 export { Blocked, isConflict, isExpected, notYet, outcomeOf, waitFor } from './outcome.ts';
 export { digestOfKey, OWNER_LABEL, ownerLabelFor, parseOwnerLabel } from './owner-label.ts';
 export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestFirst } from './ownership.ts';
+export { isPaused } from '../schema/annotations.ts';
 export { decodeSecret, requireSecret, requireValue, type SecretName, secretDependency, versionOf } from './secrets.ts';
 export { purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
 export type { Change, Done, Effect, Step } from './step.ts';

@@ -1,5 +1,6 @@
 import { monotonic } from '../kube/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
+import { hasNewOrders, reconcileRequestOf } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { hasFinalizer, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
@@ -10,6 +11,7 @@ import { NEVER } from './journal.ts';
 import { type Observation, observe, ownSubject, subjectsOf, waitForReads } from './observe.ts';
 import { isConflict, isExpected, type Verdict, verdictOf } from './outcome.ts';
 import { hasExpired, heldAmong } from './ownership.ts';
+import { holdBack, type Pause, pauseOf } from './pause.ts';
 import { type Selection, select, signatureOf } from './select.ts';
 import { StatusDraft } from './status.ts';
 import type { Step } from './step.ts';
@@ -43,6 +45,7 @@ class Reconcile {
   readonly #conflicts = { count: 0, at: NEVER, ofCreate: false };
   /** Set while the resource has an object, and reads may lack a write to it. */
   #settlesAt?: number;
+  #plannedUnder?: Pause['on'];
 
   constructor(private readonly task: Task) {
     this.#draft = new StatusDraft(task.store, task.resource);
@@ -67,7 +70,7 @@ class Reconcile {
 
   async #publish(outcome?: Outcome): Promise<void> {
     if (!outcome || (outcome.quiet && !this.#result.hasWritten)) return;
-    const isStuck = isTerminating(this.#draft.resource) && outcome.reason !== 'Progressing';
+    const isStuck = isTerminating(this.#draft.resource) && !['Progressing', 'Paused'].includes(outcome.reason);
     const message = isStuck ? `${outcome.message} ${WAY_OUT}` : outcome.message;
     await this.#draft.publish({ ...outcome, message }, this.task.report);
   }
@@ -77,6 +80,7 @@ class Reconcile {
     const { kind, store, resource } = task;
     if (!store.latest(resource)) return {};
     this.#draft.rebase(resource);
+    this.#takeRequest(resource);
     if (isTerminating(resource) && leavesRemoteAlone(resource)) return this.#letGo();
     const obstacle = task.obstacle();
     if (obstacle) return obstacle;
@@ -85,6 +89,15 @@ class Reconcile {
     let subjects: string[] = [];
     const names = () => (subjects = subjectsOf(kind, io));
     return task.locks.run(names, task.urgency, () => this.#lockedRound(io, subjects));
+  }
+
+  /** Whoever asks for a reconcile has seen something that a copy may lack. */
+  #takeRequest(resource: Resource): void {
+    const request = reconcileRequestOf(resource);
+    const { id, lastHandledReconcileAt } = this.#draft.status;
+    if (request === undefined || request === lastHandledReconcileAt) return;
+    if (id !== undefined) this.task.memory.reread = [id];
+    this.#draft.update({ lastHandledReconcileAt: request });
   }
 
   async #lockedRound(io: Io, subjects: string[]): Round {
@@ -98,7 +111,9 @@ class Reconcile {
     const { reread = [] } = memory;
     const seen = await this.#observe(io, subjects, isRefused);
     if (!('objects' in seen)) return seen;
-    if (store.latest(resource)?.metadata.generation !== resource.metadata.generation) return undefined;
+    const latest = store.latest(resource);
+    if (!latest || latest.metadata.generation !== resource.metadata.generation || hasNewOrders(resource, latest))
+      return undefined;
     if (!subjectsOf(kind, io).every((subject) => subjects.includes(subject))) return undefined;
     memory.reread = undefined;
     this.#draft.update(seen.status);
@@ -121,7 +136,9 @@ class Reconcile {
 
   async #plan(io: Io, subjects: string[], seen: Observation, reread: readonly string[]): Round {
     const { task } = this;
-    const decision = decide(task.kind, io, { ...seen, wasCreateRefused: this.#conflicts.ofCreate });
+    const facts = { ...seen, wasCreateRefused: this.#conflicts.ofCreate };
+    const decision = holdBack(task.kind, io, decide(task.kind, io, facts));
+    this.#plannedUnder = pauseOf(task.kind, io)?.on;
     const selection = select(task, io, decision, seen);
     const targets = decision.targets.map(({ id }) => id);
     const willWrite = selection.steps.length > 0 || decision.successor !== undefined;
@@ -146,9 +163,19 @@ class Reconcile {
       if (step.ends && decision.successor)
         task.journal.noteAnswered([ownSubject(decision.successor)], { leavesObject: true });
       this.#result.hasWritten = true;
-      this.#result.repairedDrift ||= !decision.isExpected && isReady(io.resource);
+      if (decision.isExpected || !isReady(io.resource)) return;
+      this.#result.repairedDrift = true;
+      if (step.effect === 'grant') task.report.undidLockOut(step.change);
     };
-    const failure = await execute(selection.steps, { place: task, caller: io, subjects, draft: this.#draft, onDone });
+    const isCalledOff = () => pauseOf(task.kind, io, task.store.latest(io.resource))?.on !== this.#plannedUnder;
+    const failure = await execute(selection.steps, {
+      place: task,
+      caller: io,
+      subjects,
+      draft: this.#draft,
+      onDone,
+      isCalledOff,
+    });
     if (!failure) return undefined;
     if (failure.error !== undefined) task.memory.reread = decision.targets.map(({ id }) => id);
     if (isConflict(failure.error) && ++this.#conflicts.count < MOST_CONFLICTS) {

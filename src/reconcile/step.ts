@@ -25,6 +25,8 @@ export interface Step<C extends Caller = Caller> {
   change: Change;
   /** Git cannot undo it, so it waits `handoverPeriod` for a renamed resource to turn up. */
   destroys?: boolean;
+  /** It revokes a credential by making another, which no pause lets through. */
+  replaces?: boolean;
   /** After it the resource has no object. */
   ends?: boolean;
   /** Held around the guard and the write, so that two steps cannot each count on what the other removes. */

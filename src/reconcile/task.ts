@@ -17,7 +17,7 @@ export interface Store {
   removeFinalizer(resource: Resource<unknown>): Promise<boolean>;
   /** `change` is given the status as it then is. False when the resource is gone. */
   writeStatus(resource: Resource<unknown>, change: (status?: CommonStatus) => CommonStatus): Promise<boolean>;
-  /** Whether the API server still has this spec: the cache may be behind. */
+  /** Whether the API server still has this spec and this pause: the cache may be behind. */
   confirm(resource: Resource<unknown>): Promise<boolean>;
 }
 
@@ -31,6 +31,8 @@ export interface Locks {
 export interface Reporter {
   wrote(change: Change): void;
   warn(notice: Notice): void;
+  /** The write gave back access that a person had taken away in the remote system. */
+  undidLockOut(change: Change): void;
   /** The reason of Ready has changed. */
   became(notice: Notice): void;
   failed(error: unknown): void;

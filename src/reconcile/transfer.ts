@@ -1,8 +1,10 @@
+import { isPaused } from '../schema/annotations.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import type { Decision } from './decide.ts';
 import type { Input } from './input.ts';
 import { observe, ownSubject, subjectsOf } from './observe.ts';
 import { heldAmong } from './ownership.ts';
+import { paused } from './pause.ts';
 import { StatusDraft } from './status.ts';
 import type { Task } from './task.ts';
 
@@ -16,6 +18,10 @@ export function withSuccessor<T>(
   successor: Input,
   apply: (decision: Decision) => Promise<T>,
 ): Promise<T> {
+  if (isPaused(successor.resource)) {
+    const name = `${successor.definition.type.kind} ${successor.key}, which is to get the object`;
+    return apply({ ...decision, blocked: { ...paused(name), poll: true } });
+  }
   const lock = ownSubject(successor);
   if (task.locks.isTaken(lock)) return apply({ ...decision, blocked: busy(successor) });
   const prepareAndApply = async () =>

@@ -44,13 +44,17 @@ const everyStatus = {
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
     .optional()
     .describe('Ready is always there; Reconciling while work is pending; Stalled when only a person can help.'),
+  lastHandledReconcileAt: z
+    .string()
+    .optional()
+    .describe('The last value of the annotation astra-operator.io/reconcile-at that was acted on.'),
 };
 
 const namespacedStatus = {
   id: z.string().optional().describe('The id of the remote object.'),
   owned: z.boolean().optional().describe('True when this resource created, adopted or inherited that object.'),
   creating: z.string().optional().describe('Set while an object that can carry no owner mark is being created.'),
-  drift: z.array(z.string()).optional().describe('With managementPolicy: Observe, the fields that differ.'),
+  drift: z.array(z.string()).optional().describe('While it is observing or paused, the fields that differ.'),
 };
 
 const ready = (field: string) => `.status.conditions[?(@.type=="Ready")].${field}`;

@@ -7,6 +7,7 @@ export const REASONS = {
   DependencyNotReady: 'Reconciling',
   NotFound: 'Reconciling',
   Unavailable: 'Reconciling',
+  Paused: 'Suspended',
   AlreadyExists: 'Stalled',
   Conflict: 'Stalled',
   NotPermitted: 'Stalled',

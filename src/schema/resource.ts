@@ -18,6 +18,7 @@ export interface CommonStatus {
   owned?: boolean;
   creating?: string;
   drift?: string[];
+  lastHandledReconcileAt?: string;
 }
 
 export interface CommonSpec {

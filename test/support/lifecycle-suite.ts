@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { System } from '../../src/reconcile/index.ts';
 import type { OpenTransport } from '../../src/remote/message.ts';
+import { PAUSED } from '../../src/schema/annotations.ts';
 import type { Simulator } from '../../src/simulation/simulator.ts';
 import { type Document, type Mishap, type OperatorWrite, Rig } from './rig.ts';
 
@@ -172,6 +173,33 @@ export function lifecycleSuite<S extends Simulator>(fixture: LifecycleFixture<S>
       expect(fixture.state(run.simulator)).toEqual(expected[index]);
       expect(fixture.identities(run.simulator)).toEqual(identities);
       expect(await run.finish()).toEqual(expected);
+    });
+
+    test.each(['connection', 'resources'])('a pause of the %s holds it back, and loses nothing', async (paused) => {
+      const expected = await expectedStates();
+      const { rig, simulator } = await new Run(fixture).playUpTo(index);
+      const step = fixture.story[index];
+      const isTarget = ({ kind, spec }: Document) =>
+        spec && (kind === fixture.system.connection.type.kind) === (paused === 'connection');
+      const annotateAll = async (value: string | null) => {
+        for (const it of (await rig.objects()).filter(isTarget)) await rig.annotate(it, 'paused', value);
+      };
+      await annotateAll('true');
+      await rig.advance(0);
+      step.byHand?.(simulator);
+      const before = structuredClone(fixture.state(simulator));
+      await rig.delete(...(step.delete ?? []));
+      for (const it of step.apply ?? []) {
+        const annotations = isTarget(it) ? { [PAUSED]: 'true' } : undefined;
+        await rig.apply({ ...it, metadata: { ...it.metadata, annotations } });
+      }
+      await rig.advance(SETTLE_MS);
+      expect(fixture.state(simulator)).toEqual(before);
+
+      await annotateAll(null);
+      await rig.advance(SETTLE_MS);
+      await expectSettled(rig);
+      expect(fixture.state(simulator)).toEqual(expected[index]);
     });
 
     test('then resyncs and a restart write nothing', async () => {

@@ -104,6 +104,12 @@ export class Rig {
     }
   }
 
+  /** As `kubectl annotate` does, with the operator's prefix. `null` removes one. */
+  async annotate(document: Document, name: 'paused' | 'reconcile-at', value: string | null): Promise<void> {
+    const annotations = { [`astra-operator.io/${name}`]: value };
+    await this.store.patch(this.#kind(document.kind).type, this.#name(document), { metadata: { annotations } });
+  }
+
   async delete(...documents: Document[]): Promise<void> {
     for (const document of documents) await this.store.delete(this.#kind(document.kind).type, this.#name(document));
   }

@@ -41,6 +41,21 @@ groups:
           summary: "{{ $value }} {{ $labels.kind }} resources have long been {{ $labels.reason }}."
           description: Their Ready condition names what they wait for.
 
+      - alert: AstraOperatorLongPause
+        expr: sum by (kind) (astra_operator_resources{reason="Paused"}) > 0
+        for: 4h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} {{ $labels.kind }} resources have been paused for hours."
+          description: Git does not reach them, and revocations may be waiting. Their Ready condition names the annotation to remove.
+
+      - alert: AstraOperatorLockOutUndone
+        expr: sum by (kind) (increase(astra_operator_lockouts_undone_total[30m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "The operator gave back access that was taken away by hand, through a {{ $labels.kind }}."
+          description: If the lock-out was meant, pause the resource and repeat it. The LockOutUndone Event has the command.
+
       - alert: AstraOperatorInventoryStale
         expr: max by (system, account) (astra_operator_inventory_age_seconds) > 3600
         for: 5m

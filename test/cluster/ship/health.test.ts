@@ -46,6 +46,36 @@ test('Argo CD: Ready is Healthy, waiting is Progressing, and only Stalled is Deg
   }
 });
 
+test('a pause is Suspended, and a server-side apply from git leaves it in place', async (context) => {
+  const site = await cluster.open(context);
+  await operate(context, site);
+  const file = join(cluster.plane.folder, `${site.namespace}.json`);
+  const sync = (lastName: string) => {
+    writeFileSync(file, JSON.stringify(site.manifest(user('ada', { lastName }))));
+    return site.kubectl([
+      'apply',
+      '--server-side',
+      '--force-conflicts',
+      '--field-manager=argocd-controller',
+      '-f',
+      file,
+    ]);
+  };
+  await sync('Byron');
+  await site.expectReason(user('ada'), 'Synced');
+  await site.kubectl(['annotate', 'astrauser/ada', 'astra-operator.io/paused=true']);
+  await site.expectReason(user('ada'), 'Paused');
+
+  await sync('Lovelace');
+  await site.kubectl(['wait', '--for=jsonpath={.status.drift[0]}=lastName', '--timeout=60s', 'astrauser/ada']);
+  expect(await healthOf(await site.get(user('ada')))).toMatchObject({ status: 'Suspended' });
+  expect(site.astra.users.byEmail('ada@example.com').lastName).toBe('Byron');
+
+  await site.kubectl(['annotate', 'astrauser/ada', 'astra-operator.io/paused-']);
+  await site.expectReason(user('ada'), 'Synced');
+  expect(site.astra.users.byEmail('ada@example.com').lastName).toBe('Lovelace');
+});
+
 test('a new, an edited or a deleted resource is never taken for ready', async (context) => {
   const site = await cluster.open(context);
   const operator = await operate(context, site);

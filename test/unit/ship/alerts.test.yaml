@@ -143,3 +143,25 @@ tests:
         eval_time: 40m
         exp_samples:
           - {labels: '{alertname="AstraOperatorRepeatedDrift"}', value: 1}
+  - name: a lock-out is undone, and the resource is then paused for hours
+    interval: 1m
+    input_series:
+      - series: 'astra_operator_watching'
+        values: 1x260
+      - series: 'astra_operator_lockouts_undone_total{kind="AstraUser"}'
+        values: 0x5 1x254
+      - series: 'astra_operator_resources{kind="AstraUser",reason="Paused"}'
+        values: _x10 1x250
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 5m
+      - expr: *firing
+        eval_time: 7m
+        exp_samples:
+          - {labels: '{alertname="AstraOperatorLockOutUndone"}', value: 1}
+      - expr: *firing
+        eval_time: 4h
+      - expr: *firing
+        eval_time: 255m
+        exp_samples:
+          - {labels: '{alertname="AstraOperatorLongPause"}', value: 1}

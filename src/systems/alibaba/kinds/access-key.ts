@@ -5,6 +5,7 @@ import { isReady } from '../../../schema/conditions.ts';
 import { isTerminating } from '../../../schema/resource.ts';
 import { NETWORK_DENIED } from '../api/errors.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
+import { AlibabaUser } from '../schemas/user.ts';
 import { ACCOUNT_KEY, ramOf, sessionsOf } from '../session.ts';
 import { fold } from './entity.ts';
 import {
@@ -37,6 +38,7 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
   slots: KEYS_PER_USER,
   list: listKeys,
   usedBy,
+  pausedWith: (input) => [input.get(AlibabaUser, input.spec.userRef.name) ?? []].flat(),
 
   subjects: (input) =>
     [referredName(input), input.status.userName].flatMap((name) => (name ? `AlibabaUser ${fold(name)}` : [])),

@@ -9,7 +9,7 @@ import { type BindingInput, isForAnother, observeBindings, successorsOf } from '
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
 import { isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
-import { absenceOf, obstacleOf, referenceFact, resolve } from './principal.ts';
+import { absenceOf, obstacleOf, principalResources, referenceFact, resolve } from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
 import { type AstraStep, changeStep, createStep } from './steps.ts';
 
@@ -26,6 +26,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
     return object ? [...bound, object.id] : bound;
   },
   expiresAt: expiryOf,
+  pausedWith: principalResources,
   revokes(input) {
     const binding = heldCopy(input, input.session.inventory.bindings);
     return binding !== undefined && (isForAnother(input, binding) || !covers(wantedGrant(input), binding));
@@ -74,7 +75,11 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   const { object: principal } = referent;
   if (action === 'Adopted' && principal) update.guard = (io) => checkReach(io, principal);
   const steps = [...(isOurs ? narrowing(input, binding, wanted) : []), guardGrant(input, binding, wanted, update)];
-  return { status, steps, blocked: (widens || !isOurs) && !input.isObserving ? obstacleOf(referent) : undefined };
+  const blocked = (widens || !isOurs) && !input.isObserving ? obstacleOf(referent) : undefined;
+  // Namespace names resolve anew as clusters come and go. If the last write was the operator's, that is all it is.
+  const { userID } = input.session.identity;
+  const isExpected = !!input.spec.scope?.namespaces && userID !== undefined && binding.fresh?.modifiedBy === userID;
+  return { status, steps, blocked, isExpected };
 }
 
 function planTransfer(input: BindingInput, binding: Binding, successor: BindingInput): BindingPlan {

@@ -1,5 +1,7 @@
+import { keyOf } from '../../../kube/cluster.ts';
 import type { Outcome } from '../../../reconcile/index.ts';
 import { currentReady } from '../../../schema/conditions.ts';
+import type { Definition } from '../../../schema/definition.ts';
 import { type CommonSpec, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { keysOfUser } from '../api/inventory.ts';
 import type { Group, User } from '../api/model.ts';
@@ -44,6 +46,17 @@ export function resolve(input: ReferringInput): Referent {
   const group = input.get(AstraGroup, groupRef?.name ?? '');
   const object = group && locate(group, groupLookup(group));
   return { reference: `AstraGroup/${groupRef?.name}`, resource: group?.resource, object };
+}
+
+/** The resource that is referred to, and the one that manages the same principal, which may be in another namespace. */
+export function principalResources(input: ReferringInput): Pick<AstraInput, 'definition' | 'resource'>[] {
+  const definition: Definition<CommonSpec> = input.spec.userRef ? AstraUser : AstraGroup;
+  const { resource, object } = resolve(input);
+  if (!resource) return [];
+  const holder = resource.status?.owned ? undefined : input.connection.ownerOf(definition, object?.owner);
+  if (holder?.is !== 'resource') return [{ definition, resource }];
+  input.dependsOn(keyOf(holder.resource.metadata));
+  return [resource, holder.resource].map((it) => ({ definition, resource: it }));
 }
 
 const notReady = (message: string, quiet?: boolean): Outcome => ({ reason: 'DependencyNotReady', message, quiet });

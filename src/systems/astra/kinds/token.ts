@@ -8,7 +8,15 @@ import { AstraToken } from '../schemas/token.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { ACCOUNT_TOKEN, type AstraSession, clientOf } from '../session.ts';
 import { CREATED_IN_LABEL } from './labels.ts';
-import { absenceOf, hasMoved, obstacleOf, type Referent, referenceFact, resolve } from './principal.ts';
+import {
+  absenceOf,
+  hasMoved,
+  obstacleOf,
+  principalResources,
+  type Referent,
+  referenceFact,
+  resolve,
+} from './principal.ts';
 import { type LiveToken, listTokens, type TokenInput, tokenName } from './token-list.ts';
 import { bearerOf, checkRights, tryStored } from './token-proof.ts';
 
@@ -16,6 +24,7 @@ export const tokenKind = issuedKind<TokenInput, LiveToken>({
   definition: AstraToken,
   slots: 10,
   list: listTokens,
+  pausedWith: principalResources,
   attempt: (io, live, { token = '' }) => tryStored(io, live, token),
   isUnwanted: (input, { userID }) => hasMoved(input, resolve(input), userID),
 

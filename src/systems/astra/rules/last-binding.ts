@@ -85,6 +85,8 @@ function managingSpecOf({ connection }: AccountView, user: User): UserSpec | und
 
 function park(view: AccountView, binding: Binding, user: User, keptLabels: Label[]): AstraStep {
   const managing = managingSpecOf(view, user);
+  // An AstraUser with Retain goes at once, and must leave its user as it would have had its binding gone first.
+  const isOrphan = view.connection.ownerOf(AstraUser, user.owner).is === 'orphan';
   // The AstraUser does the deleting, once a rename has had its time.
   const value = managing?.lastBindingPolicy === 'DeleteUser' ? Parked.untilDeleted : Parked.kept;
   const changes = { ...NO_ACCESS, labels: [...keptLabels, { name: PARKED_LABEL, value }], owner: undefined };
@@ -93,7 +95,7 @@ function park(view: AccountView, binding: Binding, user: User, keptLabels: Label
     ...step,
     async run(caller) {
       await step.run(caller);
-      return { next: managing && (await disabling(caller, user)) };
+      return { next: managing || isOrphan ? await disabling(caller, user) : undefined };
     },
   });
 }
