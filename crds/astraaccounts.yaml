@@ -245,6 +245,9 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 userID:
                   description: The id of the token's own user, once a write has shown it.
                   type: string

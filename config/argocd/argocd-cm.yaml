@@ -17,6 +17,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -35,6 +38,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -53,6 +59,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -71,6 +80,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -89,6 +101,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -107,6 +122,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -125,6 +143,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -143,6 +164,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -161,6 +185,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -179,6 +206,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -197,6 +227,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -215,6 +248,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -233,6 +269,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -251,6 +290,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -269,6 +311,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -287,6 +332,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -305,6 +353,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -323,6 +374,9 @@ data:
       conditions[condition.type] = condition
     end
     local ready = conditions.Ready or {}
+    if ready.reason == "Paused" then
+      return { status = "Suspended", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end

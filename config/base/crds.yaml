@@ -243,6 +243,9 @@ spec:
                   x-kubernetes-list-map-keys:
                     - type
                   x-kubernetes-list-type: map
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 observedGeneration:
                   default: -1
                   description: The generation that this status describes.
@@ -461,12 +464,15 @@ spec:
                   description: Set while an object that can carry no owner mark is being created.
                   type: string
                 drift:
-                  description: "With managementPolicy: Observe, the fields that differ."
+                  description: While it is observing or paused, the fields that differ.
                   items:
                     type: string
                   type: array
                 id:
                   description: The id of the remote object.
+                  type: string
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
                 managedLabels:
                   description: The names of the labels that the spec has set.
@@ -745,12 +751,15 @@ spec:
                   description: Set while an object that can carry no owner mark is being created.
                   type: string
                 drift:
-                  description: "With managementPolicy: Observe, the fields that differ."
+                  description: While it is observing or paused, the fields that differ.
                   items:
                     type: string
                   type: array
                 id:
                   description: The id of the remote object.
+                  type: string
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
                 managedLabels:
                   description: The names of the labels that the spec has set.
@@ -975,7 +984,7 @@ spec:
                   description: Set while an object that can carry no owner mark is being created.
                   type: string
                 drift:
-                  description: "With managementPolicy: Observe, the fields that differ."
+                  description: While it is observing or paused, the fields that differ.
                   items:
                     type: string
                   type: array
@@ -985,6 +994,9 @@ spec:
                 issuedAt:
                   description: When the present credential was issued.
                   format: date-time
+                  type: string
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
                 observedGeneration:
                   default: -1
@@ -1309,7 +1321,7 @@ spec:
                   description: Set while an object that can carry no owner mark is being created.
                   type: string
                 drift:
-                  description: "With managementPolicy: Observe, the fields that differ."
+                  description: While it is observing or paused, the fields that differ.
                   items:
                     type: string
                   type: array
@@ -1329,6 +1341,9 @@ spec:
                     - userID
                     - revision
                   type: object
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 managedLabels:
                   description: The names of the labels that the spec has set.
                   items:

@@ -340,6 +340,9 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 caller:
                   description: The ARN that the operator acts as.
                   type: string

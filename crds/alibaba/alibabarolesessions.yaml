@@ -233,6 +233,9 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 id:
                   description: The id of the remote object.
                   type: string
@@ -243,7 +246,7 @@ spec:
                   description: Set while an object that can carry no owner mark is being created.
                   type: string
                 drift:
-                  description: "With managementPolicy: Observe, the fields that differ."
+                  description: While it is observing or paused, the fields that differ.
                   type: array
                   items:
                     type: string

@@ -227,6 +227,9 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
                 clusterName:
                   description: The name that the cluster gives itself.
                   type: string

@@ -336,5 +336,8 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                lastHandledReconcileAt:
+                  description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
+                  type: string
               default:
                 observedGeneration: -1
