@@ -78,7 +78,8 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   const blocked = (widens || !isOurs) && !input.isObserving ? obstacleOf(referent) : undefined;
   // Namespace names resolve anew as clusters come and go. If the last write was the operator's, that is all it is.
   const { userID } = input.session.identity;
-  const isExpected = !!input.spec.scope?.namespaces && userID !== undefined && binding.fresh?.modifiedBy === userID;
+  const author = binding.fresh?.modifiedBy ?? binding.fresh?.createdBy;
+  const isExpected = !!input.spec.scope?.namespaces && userID !== undefined && author === userID;
   return { status, steps, blocked, isExpected };
 }
 
