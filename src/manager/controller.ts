@@ -5,7 +5,7 @@ import { monotonic } from '../kube/clock.ts';
 import { Resyncer } from './resyncer.ts';
 import type { Context, Runtime } from './context.ts';
 import { owesRevocation } from '../reconcile/pause.ts';
-import { hasNewOrders } from '../schema/annotations.ts';
+import { wasEdited } from '../schema/annotations.ts';
 import type { Definition } from '../schema/definition.ts';
 import type { Session } from '../reconcile/connection.ts';
 import type { System } from '../reconcile/system.ts';
@@ -139,7 +139,7 @@ export class Controller {
     if (!this.isSynced) return;
 
     const isNewSpec = before?.metadata.generation !== resource.metadata.generation;
-    const isEdited = isNewSpec || (before !== undefined && hasNewOrders(before, resource));
+    const isEdited = !before || wasEdited(before, resource);
     if (isEdited) entry.noteNewSpec();
     if (before && owesRevocation(before) !== owesRevocation(resource)) scheduler.resyncer?.publishSoon();
     if (isEdited || (before && wasStripped(before, resource))) scheduler.wake(entry, Priority.edit);

@@ -2,7 +2,7 @@ import { backoff } from '../remote/retry.ts';
 import { monotonic } from '../kube/clock.ts';
 import { type ChoreReport, runChores } from '../reconcile/chores.ts';
 import { owesRevocation, paused } from '../reconcile/pause.ts';
-import { hasNewOrders, isPaused, reconcileRequestOf } from '../schema/annotations.ts';
+import { isPaused, reconcileRequestOf, wasEdited } from '../schema/annotations.ts';
 import { StatusDraft } from '../reconcile/status.ts';
 import type { Reporter, Workplace } from '../reconcile/task.ts';
 import { Priority } from '../remote/priority.ts';
@@ -50,7 +50,7 @@ export class Resyncer {
   #resyncing?: Promise<void>;
   #isDue = false;
   /** A person has changed something that no resync has yet begun to act on. */
-  #hasOrders = false;
+  #isEdited = false;
   #publishing = Promise.resolve();
   #unpublished = 0;
   #resyncTimer?: NodeJS.Timeout;
@@ -87,8 +87,8 @@ export class Resyncer {
     this.connection.resource = resource;
     if (isNewSpec) this.connection.closeTransports();
     else this.publishSoon();
-    if (!isNewSpec && !hasNewOrders(before, resource)) return;
-    this.#hasOrders = true;
+    if (!wasEdited(before, resource)) return;
+    this.#isEdited = true;
     void this.resync();
   }
 
@@ -121,7 +121,7 @@ export class Resyncer {
     do {
       this.#isDue = false;
       await this.#resyncOnce();
-    } while (this.#isDue && !this.#stopped && (!this.problem || this.#hasOrders));
+    } while (this.#isDue && !this.#stopped && (!this.problem || this.#isEdited));
     this.#resyncing = undefined;
     const interval = milliseconds(this.resource.spec.resyncInterval);
     const retry = Math.min(interval, backoff(this.#failures, SHORTEST_GAP_MS, LONGEST_RETRY_MS));
@@ -139,8 +139,8 @@ export class Resyncer {
   async #resyncOnce(): Promise<void> {
     const { resource } = this;
     const { generation } = resource.metadata;
-    const before = { generation: this.#tried, reason: this.problem?.reason, hasOrders: this.#hasOrders };
-    this.#hasOrders = false;
+    const before = { generation: this.#tried, reason: this.problem?.reason, isEdited: this.#isEdited };
+    this.#isEdited = false;
     this.#startedAt = monotonic();
     this.problem = await this.#refresh();
     this.#failures = this.problem ? this.#failures + 1 : 0;
@@ -148,7 +148,7 @@ export class Resyncer {
     else if (before.generation !== generation) this.syncedAt = undefined;
     this.#tried = generation;
     if (this.#stopped) return;
-    this.hooks.onResync(before.hasOrders || before.generation !== generation || before.reason !== this.problem?.reason);
+    this.hooks.onResync(before.isEdited || before.generation !== generation || before.reason !== this.problem?.reason);
     // A chore must not take a resource that has yet to be listed for one that is gone.
     await this.hooks.synced;
     if (!this.problem && !this.#stopped) this.#chores = await this.#runChores();

@@ -3,7 +3,7 @@ import { Journal } from '../reconcile/journal.ts';
 import { type Result, reconcile } from '../reconcile/reconcile.ts';
 import { Priority, type Urgency } from '../remote/priority.ts';
 import { RemoteError } from '../remote/remote-error.ts';
-import { hasNewOrders } from '../schema/annotations.ts';
+import { wasEdited } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';
 import { timerDelay } from '../schema/duration.ts';
 import { isTerminating } from '../schema/resource.ts';
@@ -57,8 +57,8 @@ export class Scheduler implements Lane {
   wakeAll(): void {
     for (const entry of this.entries) {
       const { status, metadata } = entry.resource;
-      const wasEdited = (status?.observedGeneration ?? 0) > 0 && status?.observedGeneration !== metadata.generation;
-      this.wake(entry, wasEdited ? Priority.edit : undefined);
+      const isUnseen = (status?.observedGeneration ?? 0) > 0 && status?.observedGeneration !== metadata.generation;
+      this.wake(entry, isUnseen ? Priority.edit : undefined);
     }
   }
 
@@ -111,9 +111,7 @@ export class Scheduler implements Lane {
     if (result.hasWritten) this.resyncer?.publishSoon();
     if (entry.isGone || this.#stopped) return;
     // A retry keeps its backoff against the wake-ups that the failed reconcile itself caused.
-    const isEdited =
-      entry.resource.metadata.generation !== before.metadata.generation || hasNewOrders(before, entry.resource);
-    if (result.error !== undefined && !isEdited) this.queue.cancelRerun(entry);
+    if (result.error !== undefined && !wasEdited(before, entry.resource)) this.queue.cancelRerun(entry);
     const expiresAt = entry.set.kind.expiresAt?.(entry.resource);
     const due = [result.dueAt, expiresAt].filter((time): time is number => time !== undefined && time > wallStart);
     entry.dueAt = due.length > 0 ? Math.min(...due) : undefined;

@@ -13,7 +13,7 @@ export interface Execution<C extends Caller> {
   subjects: string[];
   draft: StatusDraft;
   /** Asked just before a step begins: its guard may have taken a while. A step that has begun is finished. */
-  isCalledOff?(): boolean;
+  isCalledOff?(this: void): boolean;
   onDone?(step: Step<C>): void;
 }
 

@@ -44,8 +44,7 @@ export function holdBack(kind: Kind, input: Input, decision: Decision): Decision
     if (!owesRevocation(input)) return decision;
     return { ...decision, conditions: { ...decision.conditions, [REVOCATION_WAITING]: undefined } };
   }
-  const isExpired = hasExpired(kind, input.resource, input.now);
-  const mayRevoke = pause.on !== 'connection' && (isExpired || (pause.on === 'principal' && followsEdit(input)));
+  const mayRevoke = letsRevoke(kind, input, pause);
   const revocations = steps.filter(isRevocation);
   const isOwed = revocations.length > 0 && (mayRevoke || pause.on !== 'principal');
   const drift = decision.status?.drift ?? driftOf(decision);
@@ -75,6 +74,11 @@ export const paused = (name: string, detail?: string): Outcome => ({
 function isAffected(kind: Kind, input: Input, { on }: Pause, steps: unknown[]): boolean {
   if (isTerminating(input.resource)) return on !== 'principal' && steps.length > 0;
   return on !== 'connection' || steps.length > 0 || isPaused(input.resource) || !!principalPause(kind, input);
+}
+
+function letsRevoke(kind: Kind, input: Input, { on }: Pause): boolean {
+  if (on === 'connection') return false;
+  return hasExpired(kind, input.resource, input.now) || (on === 'principal' && followsEdit(input));
 }
 
 /** Whether what differs may come from the spec. Once that has been carried out, a difference is someone's handiwork. */

@@ -1,6 +1,6 @@
 import { monotonic } from '../kube/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
-import { hasNewOrders, reconcileRequestOf } from '../schema/annotations.ts';
+import { reconcileRequestOf, wasEdited } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { hasFinalizer, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
@@ -112,8 +112,7 @@ class Reconcile {
     const seen = await this.#observe(io, subjects, isRefused);
     if (!('objects' in seen)) return seen;
     const latest = store.latest(resource);
-    if (!latest || latest.metadata.generation !== resource.metadata.generation || hasNewOrders(resource, latest))
-      return undefined;
+    if (!latest || wasEdited(resource, latest)) return undefined;
     if (!subjectsOf(kind, io).every((subject) => subjects.includes(subject))) return undefined;
     memory.reread = undefined;
     this.#draft.update(seen.status);

@@ -8,6 +8,8 @@ export const isPaused = ({ metadata }: KubeObject): boolean => metadata.annotati
 export const reconcileRequestOf = ({ metadata }: KubeObject): string | undefined =>
   metadata.annotations?.[RECONCILE_AT];
 
-/** Annotations do not move the generation, so a change of these has to be looked for. */
-export const hasNewOrders = (before: KubeObject, after: KubeObject): boolean =>
-  isPaused(before) !== isPaused(after) || reconcileRequestOf(before) !== reconcileRequestOf(after);
+/** Whether a person has asked for something new. Annotations do not move the generation. */
+export const wasEdited = (before: KubeObject, after: KubeObject): boolean =>
+  before.metadata.generation !== after.metadata.generation ||
+  isPaused(before) !== isPaused(after) ||
+  reconcileRequestOf(before) !== reconcileRequestOf(after);

@@ -76,11 +76,13 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   if (action === 'Adopted' && principal) update.guard = (io) => checkReach(io, principal);
   const steps = [...(isOurs ? narrowing(input, binding, wanted) : []), guardGrant(input, binding, wanted, update)];
   const blocked = (widens || !isOurs) && !input.isObserving ? obstacleOf(referent) : undefined;
-  // Namespace names resolve anew as clusters come and go. If the last write was the operator's, that is all it is.
-  const { userID } = input.session.identity;
-  const author = binding.fresh?.modifiedBy ?? binding.fresh?.createdBy;
-  const isExpected = !!input.spec.scope?.namespaces && userID !== undefined && author === userID;
-  return { status, steps, blocked, isExpected };
+  return { status, steps, blocked, isExpected: followsTopology(input, binding) };
+}
+
+/** Namespace names resolve anew as clusters come and go. If the last write was the operator's, no person changed it. */
+function followsTopology({ spec, session }: BindingInput, { fresh }: Binding): boolean {
+  const author = fresh?.modifiedBy ?? fresh?.createdBy;
+  return spec.scope?.namespaces !== undefined && author !== undefined && author === session.identity.userID;
 }
 
 function planTransfer(input: BindingInput, binding: Binding, successor: BindingInput): BindingPlan {
