@@ -101,6 +101,14 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches('^(https://[^/?#@ ]+|http://(localhost|127([.][0-9]{1,3}){3}|[[]::1[]])(:[0-9]+)?)(/[^?# ]*)?$')
                       message: write https://HOST, with no user name or query; http is for a loopback host only
+                imsURL:
+                  default: https://ims.aliyuncs.com
+                  description: Where IMS is. It is called only to switch the login of a deleted user off and on.
+                  type: string
+                  maxLength: 2048
+                  x-kubernetes-validations:
+                    - rule: self.matches('^(https://[^/?#@ ]+|http://(localhost|127([.][0-9]{1,3}){3}|[[]::1[]])(:[0-9]+)?)(/[^?# ]*)?$')
+                      message: write https://HOST, with no user name or query; http is for a loopback host only
                 tenants:
                   maxItems: 256
                   type: array
@@ -163,6 +171,13 @@ spec:
                     required:
                       - namespaces
                   description: The namespaces that may use this connection. The first match counts.
+                recoveryWindow:
+                  description: "For how long a deleted user is kept, without access, so that declaring it again revives it. Write 720h. Unset: it is destroyed after handoverPeriod."
+                  type: string
+                  maxLength: 24
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
+                      message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
                 alias:
                   description: 'The alias of the account; "" clears it. Unset: left as it is.'
                   type: string
@@ -346,5 +361,8 @@ spec:
                 caller:
                   description: The ARN that the operator acts as.
                   type: string
+                deleted:
+                  description: Deleted users that can still be revived.
+                  type: integer
               default:
                 observedGeneration: -1

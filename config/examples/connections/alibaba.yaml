@@ -8,6 +8,7 @@ metadata:
 spec:
   accountID: "1234567890123456"
   ownerID: prod
+  recoveryWindow: 720h
   credentialsSecretRef:
     namespace: astra-operator
     name: alibaba-credentials

@@ -11,8 +11,10 @@ export function systemDemo(): SystemDemo {
     address: (url, secret) => ({
       ramURL: url,
       stsURL: url,
+      imsURL: url,
       accountID: alibaba.accountId,
       credentialsSecretRef: secret,
+      recoveryWindow: '720h',
     }),
     openTenant: { namespaces: ['*'] },
     environment: (url) => ({

@@ -4,6 +4,7 @@ import {
   type Connection,
   decodeSecret,
   type Input,
+  recoverableCondition,
   type Session,
 } from '../../reconcile/index.ts';
 import type { CommonSpec } from '../../schema/resource.ts';
@@ -11,6 +12,7 @@ import type { Send } from '../../remote/message.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { keyOf } from '../../kube/cluster.ts';
 import { throttlingPause } from './api/errors.ts';
+import { ImsClient } from './api/ims.ts';
 import { type Principal, RamClient } from './api/ram.ts';
 import { type Credentials, credentialsIn } from './api/sign.ts';
 import { principalOf, StsClient } from './api/sts.ts';
@@ -30,6 +32,10 @@ const ROUTINE = { priority: Priority.edit };
 export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
   /** The last credentials that proved to be of this account. */
   credentials: Credentials = { accessKeyId: '', accessKeySecret: '' };
+  /** The users that wait out `recoveryWindow`, as the last resync listed them. */
+  deleted?: { id: string; name: string }[];
+  /** Ids of the users that it has purged, which a read that lags still shows to another connection. */
+  readonly purged = new Set<string>();
   #callerARN?: string;
   /** The key that the Secret last held, whether or not it has been proved. */
   #offeredKeyID?: string;
@@ -39,6 +45,11 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
   ram(urgency: Urgency): RamClient {
     const url = this.connection.spec.ramURL;
     return new RamClient({ url, send: this.#sendTo(url, urgency), credentials: this.credentials });
+  }
+
+  ims(urgency: Urgency): ImsClient {
+    const url = this.connection.spec.imsURL;
+    return new ImsClient({ url, send: this.#sendTo(url, urgency), credentials: this.credentials });
   }
 
   sts(urgency: Urgency, credentials = this.credentials): StsClient {
@@ -57,7 +68,11 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
   }
 
   facts(): AccountFacts {
-    return { caller: this.#callerARN };
+    return { caller: this.#callerARN, deleted: this.deleted?.filter(({ id }) => !this.purged.has(id)).length };
+  }
+
+  conditions() {
+    return { Recoverable: recoverableCondition(this.connection) };
   }
 
   /** RAM counts calls by account, so every connection to it waits. */

@@ -14,7 +14,12 @@ export function clientsOf(sim, credentials = sim.operator) {
   const route = { send: sim.send, url: 'http://127.0.0.1', credentials };
   /** Any action over the wire: its reply's body, with the status. */
   const raw = async (action, params = {}) => {
-    const call = { host: '127.0.0.1', version: ACTIONS.get(action)?.version ?? '2015-05-01', action, params };
+    const call = {
+      host: '127.0.0.1',
+      version: ACTIONS.get(action)?.version ?? '2015-05-01',
+      action: action.replace('ims:', ''),
+      params,
+    };
     const reply = await sim.send(signedRequest(call, credentials));
     return { status: reply.status, ...JSON.parse(reply.body) };
   };

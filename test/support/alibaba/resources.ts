@@ -27,6 +27,7 @@ export const account = (sim, spec = {}) =>
     ownerID: 'prod',
     ramURL: 'http://127.0.0.1',
     stsURL: 'http://127.0.0.1',
+    imsURL: 'http://127.0.0.1',
     credentialsSecretRef: { namespace: 'identity', name: 'credentials' },
     tenants: [{ namespaces: ['identity'] }],
     requestsPerSecond: 10_000,

@@ -87,11 +87,16 @@ it('serves the 61 actions and two newer ones through the life of an account', as
   const AccessKeyPreference = { AllowUserToManageAccessKeys: true };
   await expectReply('GetSecurityPreference', {}, { SecurityPreference: { AccessKeyPreference } });
 
+  const { DefaultDomainName } = await expectReply('ims:GetDefaultDomain');
+  const principal = { UserPrincipalName: `${key.UserName}@${DefaultDomainName}` };
+  await expectReply('ims:UpdateLoginProfile', { ...principal, Status: 'Inactive' });
+  await expectReply('ims:GetLoginProfile', principal, { LoginProfile: { Status: 'Inactive' } });
+
   const tearDown = `ClearAccountAlias DeleteAccessKey RemoveUserFromGroup DeleteLoginProfile UnbindMFADevice
     DeleteVirtualMFADevice DeleteUser DeleteGroup DeleteRole DeletePolicy`;
   for (const action of tearDown.split(/\s+/)) await expectReply(action, { ...key, ...G, ...R, ...P, ...device });
   expect(new Set(sim.requests.map(({ route }) => route))).toEqual(new Set(ACTIONS.keys()));
-  expect(ACTIONS.size).toBe(64);
+  expect(ACTIONS.size).toBe(67);
 });
 
 const times = (count, step) => Array.from({ length: count }, () => step);

@@ -133,14 +133,15 @@ function profileSteps(type: AnyType, input: EntityInput, entity: Entity): Entity
   const [name, note, { ownerLabel }] = [nameOf(input.resource), noteField(kind), input];
   const wanted: Field[] = [
     ...type.fields(input).filter((field) => !isDocument(field)),
-    [note.spec, note.ram, input.spec[note.spec]],
+    // Beside a record the note may be cut short.
+    [note.spec, note.ram, entity.record === undefined ? input.spec[note.spec] : undefined],
     ['name', `${kind}Name`, type.nameOfID && fold(entity.name) !== fold(name) ? name : undefined],
   ];
   const changed = differing(wanted, entity);
   const needsLabel = owner !== ownerLabel;
   if (changed.length === 0 && !needsLabel) return [];
   const [changes, text] = [asParams(changed), input.spec[note.spec] ?? entity.note];
-  if (needsLabel || note.ram in changes) changes[note.ram] = labelledNote(text, ownerLabel);
+  if (needsLabel || note.ram in changes) changes[note.ram] = labelledNote(text, ownerLabel, entity.record);
   const values = { ...valuesOf(changed, entity), ...(needsLabel && { owner: { from: owner, to: ownerLabel } }) };
   const action = needsLabel && !input.status.owned ? 'Adopted' : 'Updated';
   const step: EntityStep = {
@@ -174,7 +175,8 @@ function transfer(type: AnyType, input: EntityInput, entity: Entity, successor: 
     effect: 'neutral',
     ends: true,
     change: { action: 'HandedOver', what: describe(entity), id, fields: ['owner'], values },
-    run: (io) => write(type, io, entity, { [noteField(kind).ram]: labelledNote(note, successor.ownerLabel) }),
+    run: (io) =>
+      write(type, io, entity, { [noteField(kind).ram]: labelledNote(note, successor.ownerLabel, entity.record) }),
   };
   return {
     steps: [...guarded(entity, unwantedGrantSteps(input, entity, successor)), handOver],

@@ -41,6 +41,8 @@ export interface Named {
 export interface Entity extends RemoteObject, Named {
   /** Its comments or description, without the owner label. */
   note: string;
+  /** What follows the label of a user that is deleted or switched off. */
+  record?: string;
   /** Its other fields, under RAM's names. */
   fields: Params;
   /** Its memberships and attachments, as `Group/NAME`, `System/NAME` or `Custom/NAME`. */
@@ -80,15 +82,21 @@ export const noteField = (kind: EntityKind) =>
  * Users and groups take no tags, so the owner label ends the free text of every entity: `NOTE [astra-operator:LABEL]`.
  * A stored format: never change it.
  */
-export const labelledNote = (note: string, label: string): string => `${note}${note && ' '}[astra-operator:${label}]`;
+export function labelledNote(note: string, label: string, record?: string): string {
+  const end = `[astra-operator:${label}]${record === undefined ? '' : ` [${record}]`}`;
+  // A deletion cannot wait for a shorter note.
+  const room = record === undefined ? undefined : Math.max(0, noteField('User').longest - end.length - 1);
+  const kept = note.slice(0, room).replace(/[\uD800-\uDBFF]$/, '');
+  return `${kept}${kept && ' '}${end}`;
+}
 
 /** The longest owner label that fits beside this note. */
 export const roomForLabel = (kind: EntityKind, note: string): number =>
   noteField(kind).longest - `${note}${note && ' '}[astra-operator:]`.length;
 
 /** The last label counts, so a note cannot pose as one. */
-export function parseNote(text: string): Pick<Entity, 'note' | 'owner'> {
-  const last = [...text.matchAll(/ ?\[astra-operator:([a-z0-9.-]+)\]/g)].at(-1);
+export function parseNote(text: string): Pick<Entity, 'note' | 'owner' | 'record'> {
+  const last = [...text.matchAll(/ ?\[astra-operator:([a-z0-9.-]+)\](?: \[((?:deleted|paused)[^[\]]*)\])?/g)].at(-1);
   if (!last) return { note: text };
-  return { note: text.slice(0, last.index) + text.slice(last.index + last[0].length), owner: last[1] };
+  return { note: text.slice(0, last.index) + text.slice(last.index + last[0].length), owner: last[1], record: last[2] };
 }

@@ -87,7 +87,7 @@ const isLeftBare = (entity: Entity, going: string[]): boolean =>
   entity.kind !== 'Group' && without(entity.grants, going).length === 0;
 
 /** What both allows and denies goes as a revocation, as soon as it can uncover nothing that is to be denied. */
-function removals(entity: Entity, grants: string[], isLimitMissing = false): EntityStep[] {
+export function grantRemovals(entity: Entity, grants: string[], isLimitMissing = false): EntityStep[] {
   const mayUncover = grants.some((it) => !isLimit(entity, it)) || (isLimitMissing && !isLeftBare(entity, grants));
   return grants.map((grant) => {
     const { allows, denies } = sourceOf(entity, grant);
@@ -98,7 +98,7 @@ function removals(entity: Entity, grants: string[], isLimitMissing = false): Ent
 export function grantSteps(input: EntityInput, entity: Entity): EntityStep[] {
   const added = additions(input, entity);
   return [
-    ...removals(
+    ...grantRemovals(
       entity,
       droppedGrants(input),
       added.some(({ limit }) => limit),
@@ -109,7 +109,7 @@ export function grantSteps(input: EntityInput, entity: Entity): EntityStep[] {
 
 /** In a transfer. The successor sees to the limits, since it alone can add their replacements. */
 export const unwantedGrantSteps = (input: EntityInput, entity: Entity, successor: EntityInput): EntityStep[] =>
-  removals(
+  grantRemovals(
     entity,
     without(heldGrants(input, entity), wantedGrants(successor)).filter((it) => !isLimit(entity, it)),
   );
@@ -118,7 +118,7 @@ export const unwantedGrantSteps = (input: EntityInput, entity: Entity, successor
 export function allGrantRemovals(entity: Entity, own: string[]): EntityStep[] {
   const all = distinct([...entity.grants, ...own]).toSorted((a, b) => fieldOf(b).localeCompare(fieldOf(a)));
   const goesAtOnce = (grant = '') => includesGrant(own, grant) && (!isLimit(entity, grant) || isLeftBare(entity, own));
-  return removals(entity, all).map((step, index) => ({ ...step, destroys: !goesAtOnce(all[index]) }));
+  return grantRemovals(entity, all).map((step, index) => ({ ...step, destroys: !goesAtOnce(all[index]) }));
 }
 
 export function grantFacts(input: EntityInput, entity: Entity): EntityFacts {

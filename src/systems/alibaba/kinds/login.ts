@@ -4,6 +4,7 @@ import type { AccessKey, LoginProfile } from '../api/wire.ts';
 import type { UserFacts, UserSpec } from '../schemas/user.ts';
 import { type AlibabaCaller, type AlibabaInput, ramOf } from '../session.ts';
 import { type Entity, type EntityStep, limiting } from './entity.ts';
+import type { Access } from './suspension.ts';
 
 export type UserInput = AlibabaInput<UserSpec, UserFacts>;
 export type UserStep = EntityStep<UserInput>;
@@ -14,6 +15,8 @@ export interface UserEntity extends Entity {
   /** The serial number of its MFA device. */
   device?: string;
   keys?: AccessKey[];
+  /** Read when it is to be switched off or on. */
+  access?: Access;
 }
 
 const changeOf = ({ id, name }: UserEntity, action: string, field: string) => ({

@@ -3,12 +3,12 @@ import type { Secret } from '../../../kube/cluster.ts';
 import { Blocked, decodeSecret, type Io, type Step } from '../../../reconcile/index.ts';
 import { bindingCodes } from '../api/totp.ts';
 import { type AlibabaCaller, ramOf } from '../session.ts';
-import { heldUp, limiting } from './entity.ts';
+import { type Entity, heldUp, limiting } from './entity.ts';
 import type { UserEntity, UserInput, UserStep } from './login.ts';
 
 /** The name tells the operator's device from one that the person bound. A stored format: never change it. */
-const deviceName = ({ id }: UserEntity): string => `astra-operator-${id}`;
-export const serialOf = ({ connection }: Pick<AlibabaCaller, 'connection'>, user: UserEntity): string =>
+const deviceName = ({ id }: Entity): string => `astra-operator-${id}`;
+export const serialOf = ({ connection }: Pick<AlibabaCaller, 'connection'>, user: Entity): string =>
   `acs:ram::${connection.spec.accountID}:mfa/${deviceName(user)}`;
 
 const wantedSecret = ({ spec, resource }: UserInput): string => spec.mfa?.secretName ?? `${resource.metadata.name}-mfa`;

@@ -31,6 +31,10 @@ async function protection(io: AlibabaCaller, entity: Named): Promise<Outcome | u
   return undefined;
 }
 
+/** Whether a connection signs in as this user. */
+export const isCaller = (input: Pick<AlibabaCaller, 'connection'>, user: Named): boolean =>
+  sessionsOf(input).some(({ caller }) => caller && fold(describe(caller)) === fold(describe(user)));
+
 /** Refuses any change to what the operator's own access rests on. Even an addition can be a Deny. */
 export const guarded = <C extends AlibabaCaller>(entity: Named, steps: Step<C>[]): Step<C>[] =>
   steps.map((step) => ({ ...step, guard: async (io) => (await protection(io, entity)) ?? step.guard?.(io) }));

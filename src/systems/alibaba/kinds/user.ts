@@ -1,5 +1,6 @@
 import type { Kind, Step } from '../../../reconcile/index.ts';
 import { isTerminating } from '../../../schema/resource.ts';
+import { LoginProfile } from '../api/wire.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { type AlibabaCaller, ramOf } from '../session.ts';
 import { parseNote } from './entity.ts';
@@ -8,6 +9,8 @@ import { readGrants } from './grant.ts';
 import { unmanagedKeys } from './key-record.ts';
 import { loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
 import { deleteDevice, handOverSeed, mfaSecretName, mfaSteps, unbind } from './mfa.ts';
+import { isRecoverable, isRevivable, resumeSteps, revivalRefusal, revive, suspend } from './recovery.ts';
+import { readAccess, suspensionOf } from './suspension.ts';
 
 const deleteKey = ({ id, name }: UserEntity, keyID: string): Step<AlibabaCaller> => ({
   effect: 'revoke',
@@ -31,17 +34,24 @@ const base = entityKind<UserInput, UserEntity>({
     const user = await ram.getUser(name);
     if (!user) return undefined;
     const { UserId: id, UserName, Comments, DisplayName, Email, MobilePhone } = user;
-    return {
+    const entity: UserEntity = {
       kind: 'User',
       id,
       name: UserName,
       ...parseNote(Comments),
       fields: { DisplayName, Email, MobilePhone },
       grants: await readGrants(ram, { kind: 'User', name }),
-      login: isGoing || io.spec.login ? await ram.getLogin(name) : undefined,
       device: isGoing || io.spec.mfa ? await ram.getMfaDevice(name) : undefined,
-      keys: io.isObserving ? undefined : await ram.listKeys(name),
     };
+    const isToBeKept = isGoing && isRecoverable(io);
+    if (entity.record === undefined && !isToBeKept) {
+      const login = isGoing || io.spec.login ? await ram.getLogin(name) : undefined;
+      return { ...entity, login, keys: io.isObserving ? undefined : await ram.listKeys(name) };
+    }
+    const access = await readAccess(io, entity, isToBeKept);
+    // RAM's own API may not show a login that is switched off.
+    const login = access.login && LoginProfile.parse(access.login);
+    return { ...entity, access, login, keys: access.keys, isSpare: isRevivable(io, entity) };
   },
 
   nameOfID: async (io, id) => (await ramOf(io).listUsers()).find(({ UserId }) => UserId === id)?.UserName,
@@ -50,7 +60,7 @@ const base = entityKind<UserInput, UserEntity>({
   keep(input, user) {
     const passwordRevision = input.status.passwordRevision ?? input.spec.login?.initialPassword?.revision;
     return {
-      steps: [...loginSteps(input, user), ...mfaSteps(input, user)],
+      steps: [...resumeSteps(input, user), ...loginSteps(input, user), ...mfaSteps(input, user)],
       status: input.isObserving
         ? {}
         : { passwordRevision, mfaSecretName: mfaSecretName(input), unmanagedKeys: unmanagedKeys(input, user.keys) },
@@ -67,6 +77,7 @@ const base = entityKind<UserInput, UserEntity>({
 
 export const userKind: Kind<UserInput, UserEntity> = {
   ...base,
+  adoptionRefusal: revivalRefusal,
   revokes(input) {
     const { login } = input.spec;
     const revision = login?.initialPassword?.revision;
@@ -75,7 +86,12 @@ export const userKind: Kind<UserInput, UserEntity> = {
   },
 
   plan(input, user, goal) {
+    const suspension = user && suspensionOf(user);
+    if (goal === 'present' && user && suspension?.isDeleted && !input.isObserving)
+      return { steps: [revive(user, suspension.wasOn)] };
     const plan = base.plan(input, user, goal);
+    if (goal === 'absent' && user?.access && isRecoverable(input))
+      return { status: plan.status, ...suspend(input, user, user.access) };
     if (typeof goal !== 'object') return plan;
     const successor = goal.transferTo;
     const withSeed = (step: UserStep): UserStep => ({

@@ -3,8 +3,10 @@ import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts
 import {
   connectionFields,
   connectionRules,
+  deletedFact,
   endpointUrl,
   immutable,
+  recoveryWindow,
   secretLocation,
   tenantList,
   tenantNamespaces,
@@ -92,7 +94,11 @@ export const AlibabaAccount = define({
         .describe('A Secret with the keys accessKeyId and accessKeySecret, and for STS credentials securityToken.'),
       ramURL: endpointUrl.default('https://ram.aliyuncs.com').describe('Where RAM is.'),
       stsURL: endpointUrl.default('https://sts.aliyuncs.com').describe('Where STS is.'),
+      imsURL: endpointUrl
+        .default('https://ims.aliyuncs.com')
+        .describe('Where IMS is. It is called only to switch the login of a deleted user off and on.'),
       tenants: tenantList(tenant),
+      recoveryWindow,
       alias: z
         .string()
         .max(32)
@@ -109,7 +115,7 @@ export const AlibabaAccount = define({
     immutable('accountID'),
     ...connectionRules,
   ).describe('How to reach the account, and its account-wide settings.'),
-  facts: { caller: z.string().optional().describe('The ARN that the operator acts as.') },
+  facts: { caller: z.string().optional().describe('The ARN that the operator acts as.'), deleted: deletedFact },
   columns: [
     { name: 'Account', type: 'string', jsonPath: '.spec.accountID' },
     { name: 'Caller', type: 'string', jsonPath: '.status.caller' },

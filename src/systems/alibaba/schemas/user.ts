@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/password.ts';
-import { immutable, objectName, withRules } from '../../../schema/fields.ts';
+import { immutable, objectName, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
 import {
   CATEGORY,
   comments,
@@ -68,6 +68,7 @@ export const AlibabaUser = define({
       login: login.optional().describe('Signing in to the console.'),
       mfa: mfa.optional().describe('A virtual MFA device, bound to the user.'),
       ...common,
+      deletionPolicy: userDeletionPolicy,
     }),
     immutable('name'),
   ).describe('The user as it should be.'),

@@ -23,6 +23,8 @@ export const defaultQuirks = {
   missingAlias: 'unset' as 'unset' | 'error',
   /** Whether a setting that a call leaves out returns to its default. */
   omittedSettingsReset: true,
+  /** Whether RAM's own API shows a login that was switched off through IMS. */
+  inactiveLoginsShow: true,
   deletingRoleEndsSessions: true,
   /** The longest session that another session may ask for. */
   chainedSessionSeconds: 3600,

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { HttpReply, HttpRequest } from '../../../remote/message.ts';
 import { type RequestKind, Simulator } from '../../../simulation/simulator.ts';
 import { groupActions } from './actions/groups.ts';
+import { imsActions } from './actions/ims.ts';
 import { mfaActions } from './actions/mfa.ts';
 import { policyActions } from './actions/policies.ts';
 import { roleActions } from './actions/roles.ts';
@@ -19,6 +20,7 @@ import { type Envelope, openEnvelope } from './signature.ts';
 import { newState, type State } from './state.ts';
 
 const RAM = '2015-05-01';
+const IMS = '2019-08-15';
 const STS = '2015-04-01';
 const ramActions = {
   ...userActions,
@@ -32,16 +34,18 @@ const ramActions = {
 export const ACTIONS = new Map<string, { version: string; run: Actions[string] }>([
   ...Object.entries(ramActions).map(([name, run]) => [name, { version: RAM, run }] as const),
   ...Object.entries(stsActions).map(([name, run]) => [name, { version: STS, run }] as const),
+  ...Object.entries(imsActions).map(([name, run]) => [name, { version: IMS, run }] as const),
 ]);
 
-const isWrite = (action: string) => !/^(Get|List)/.test(action);
+const actionOf = ({ action, version }: Envelope): string => (version === IMS ? `ims:${action}` : action);
+const isWrite = (action: string) => !/^(ims:)?(Get|List)/.test(action);
 
 export interface KeyPair {
   accessKeyId: string;
   accessKeySecret: string;
 }
 
-/** One Alibaba Cloud account, with RAM and STS behind one address. */
+/** One Alibaba Cloud account, with RAM, STS and IMS behind one address. */
 export class AlibabaSimulator extends Simulator {
   readonly accountId = '1234567890123456';
   readonly quirks: Quirks;
@@ -83,7 +87,7 @@ export class AlibabaSimulator extends Simulator {
   }
 
   protected classify(request: HttpRequest): RequestKind {
-    const { action } = openEnvelope(request);
+    const action = actionOf(openEnvelope(request));
     const known = ACTIONS.has(action);
     return { route: known ? action : 'unknown', write: known && isWrite(action), loggedPath: '/' };
   }
@@ -103,15 +107,15 @@ export class AlibabaSimulator extends Simulator {
   }
 
   #serve({ method, path }: HttpRequest, envelope: Envelope): Result {
-    const { action, version } = envelope;
-    if (!action || !version) throw missing(action ? 'Version' : 'Action');
+    const [action, { version }] = [actionOf(envelope), envelope];
+    if (!envelope.action || !version) throw missing(envelope.action ? 'Version' : 'Action');
     if (!['GET', 'POST'].includes(method) || !/^\/(\?|$)/.test(path) || ACTIONS.get(action)?.version !== version) {
       throw new Refusal(400, 'InvalidParameter', 'No such action in this version.');
     }
     const spread = this.#spreadState();
     const caller = this.#gateway.authenticate(envelope.proof(), spread);
     const input = new Input(envelope.params);
-    if (version === RAM) this.#authorize(action, new Context(this, spread, caller, input));
+    if (version !== STS) this.#authorize(envelope.action, new Context(this, spread, caller, input));
     return this.#run(action, caller, input, isWrite(action) ? this.state : spread);
   }
 

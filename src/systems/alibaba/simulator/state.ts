@@ -29,7 +29,14 @@ export interface User extends Principal {
   keys: Key[];
   /** Group id to the date of joining. */
   groups: Map<string, string>;
-  login?: { password: string; earlier: string[]; mustReset: boolean; mustBindMfa: boolean; created: string };
+  login?: {
+    password: string;
+    earlier: string[];
+    mustReset: boolean;
+    mustBindMfa: boolean;
+    isInactive?: boolean;
+    created: string;
+  };
 }
 
 export interface Role extends Principal {

@@ -108,7 +108,11 @@ export const userActions: Actions = {
     };
     return showLogin(user, user.login);
   },
-  GetLoginProfile: (call) => showLogin(call.named('User'), loginOf(call.named('User'))),
+  GetLoginProfile(call) {
+    const login = loginOf(call.named('User'));
+    if (login.isInactive && !call.account.quirks.inactiveLoginsShow) throw notFound('User.LoginProfile');
+    return showLogin(call.named('User'), login);
+  },
   UpdateLoginProfile(call) {
     const login = loginOf(call.named('User'));
     const mustReset = call.input.flag('PasswordResetRequired') ?? login.mustReset;

@@ -1,0 +1,108 @@
+import { timestamp } from '../../../kube/cluster.ts';
+import { isExpected, type Outcome, outcomeOf, type Step } from '../../../reconcile/index.ts';
+import type { Login } from '../api/ims.ts';
+import type { RamClient } from '../api/ram.ts';
+import type { AccessKey } from '../api/wire.ts';
+import { type AlibabaCaller, ramOf } from '../session.ts';
+import { type Entity, labelledNote } from './entity.ts';
+import { parseGrant, readGrants } from './grant.ts';
+import { allows } from './statements.ts';
+
+// Switches a user's login and keys off and on, and records on the user which were on.
+
+/** What lets a user in. */
+export interface Access {
+  login?: Login;
+  keys: AccessKey[];
+  /** Its grants, but for those that only deny. */
+  grants: string[];
+  /** Why the login could not be read. */
+  unread?: Outcome;
+}
+
+/**
+ * After the owner label: `[deleted 2030-01-01T00:00:00Z login ab12]`, or `[paused login ab12]` while a resource is
+ * switching the user off or on. A stored format: never change it.
+ */
+export interface Suspension {
+  isDeleted: boolean;
+  /** Since when it has had no access. Unset if that cannot be read. */
+  since?: number;
+  /** `login`, and the end of each key's id. There is no room for more. */
+  wasOn: string[];
+}
+
+export const LOGIN = 'login';
+export const endOf = ({ AccessKeyId }: AccessKey): string => AccessKeyId.slice(-4);
+
+export function suspensionOf({ record }: Pick<Entity, 'record'>): Suspension | undefined {
+  if (record === undefined) return undefined;
+  const [state, ...words] = record.split(' ');
+  if (state === 'paused') return { isDeleted: false, wasOn: words };
+  const [time = '', ...wasOn] = words;
+  const since = Date.parse(time);
+  return { isDeleted: true, since: !Number.isNaN(since) && timestamp(since) === time ? since : undefined, wasOn };
+}
+
+export const paused = (wasOn: string[]): string => ['paused', ...wasOn].join(' ');
+/** The time is rounded up, so that no window is cut short. */
+export const deletedAt = (now: number, wasOn: string[]): string =>
+  ['deleted', timestamp(Math.ceil(now / 1000) * 1000), ...wasOn].join(' ');
+
+export const writeRecord = (caller: AlibabaCaller, user: Entity, label: string, record?: string): Promise<void> =>
+  ramOf(caller).update('User', user.name, { Comments: labelledNote(user.note, label, record) });
+
+async function onlyDenies(ram: RamClient, grant: string): Promise<boolean> {
+  const [type, name] = parseGrant(grant);
+  if (type !== 'Group') {
+    const policy = await ram.getPolicy(name, type);
+    return policy !== undefined && !allows(policy.document);
+  }
+  const policies = await readGrants(ram, { kind: 'Group', name });
+  for (const policy of policies) if (!(await onlyDenies(ram, policy))) return false;
+  return policies.length > 0;
+}
+
+/** `isGoing`: an outage of IMS must not keep its keys and grants from being taken away. */
+export async function readAccess(
+  caller: AlibabaCaller,
+  { name, grants: all }: Entity,
+  isGoing = false,
+): Promise<Access> {
+  const ram = ramOf(caller);
+  const grants: string[] = [];
+  for (const grant of all) if (!(await onlyDenies(ram, grant))) grants.push(grant);
+  const access = { grants, keys: await ram.listKeys(name) };
+  try {
+    return { ...access, login: await caller.session.ims(caller.urgency).getLogin(name) };
+  } catch (error) {
+    if (!isGoing || !isExpected(error)) throw error;
+    return { ...access, unread: { ...outcomeOf(error), poll: true } };
+  }
+}
+
+export const switchedOn = ({ login, keys }: Access): string[] => [
+  ...(login?.Status === 'Active' ? [LOGIN] : []),
+  ...keys.filter(({ Status }) => Status === 'Active').map(endOf),
+];
+
+/** For the login and each key that is not yet so. */
+export function switchSteps({ id, name }: Entity, { login, keys }: Omit<Access, 'grants'>, Status: Login['Status']) {
+  const isOn = Status === 'Active';
+  const step = (what: string, run: Step<AlibabaCaller>['run']): Step<AlibabaCaller> => ({
+    effect: isOn ? 'grant' : 'revoke',
+    change: { action: isOn ? 'Enabled' : 'Disabled', what: `${what} of ${name}`, id },
+    run,
+  });
+  const steps = keys
+    .filter((key) => key.Status !== Status)
+    .map(({ AccessKeyId }) => step(`key ${AccessKeyId}`, (io) => ramOf(io).setKeyActive(name, AccessKeyId, isOn)));
+  if (!login || login.Status === Status) return steps;
+  return [...steps, step('the login', (io) => io.session.ims(io.urgency).updateLogin(name, { ...login, Status }))];
+}
+
+/** Each runs as soon as the one before it has succeeded. */
+export const inTurn = <C extends AlibabaCaller>(first: Step<C>, [second, ...rest]: Step<C>[]): Step<C> => ({
+  ...first,
+  run: (io) => first.run(io).then(() => ({ next: second && inTurn(second, rest) })),
+});
