@@ -97,15 +97,19 @@ test('the samples go from applied to edited, rotated and gone', async () => {
   };
   expect(await writes()).toEqual(await writes());
 
+  const { id } = find(sim, 'User', 'ada');
+  await kubectl('delete aliuser ada --timeout=90s');
+  expect([grantsOf(sim, 'User', 'ada'), find(sim, 'User', 'ada').login.isInactive]).toEqual([[], true]);
+  await kubectl(`apply -f ${SAMPLES}/users.yaml`);
+  await allReady();
+  expect(find(sim, 'User', 'ada')).toMatchObject({ id, login: { password: 'tr0ub4dor&3+', isInactive: false } });
+
+  await edit('aliacct/default', { recoveryWindow: '1s' });
   await kubectl(`delete -f ${SAMPLES} --timeout=90s`);
   const { User, Group, Role, devices } = sim.state;
-  expect([User.size, Group.size, Role.size, devices.size, find(sim, 'Policy', 'read-logs')]).toEqual([
-    1,
-    0,
-    0,
-    0,
-    undefined,
-  ]);
+  await expect
+    .poll(() => [User.size, Group.size, Role.size, devices.size, find(sim, 'Policy', 'read-logs')])
+    .toEqual([1, 0, 0, 0, undefined]);
   expect(await kubectl('get secrets -o name')).not.toMatch(/ci-key|log-shipper|ada-mfa/);
   for (const value of [
     'tr0ub4dor',
