@@ -147,6 +147,13 @@ spec:
                     x-kubernetes-validations:
                       - rule: self.matches("^[^@\\s]+@[^@\\s]+$")
                         message: write an email address, such as ada@example.com
+                recoveryWindow:
+                  description: "For how long a deleted user is kept, without access, so that declaring it again revives it. Write 720h. Unset: it is destroyed after handoverPeriod."
+                  type: string
+                  maxLength: 24
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
+                      message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
                 ownerID:
                   type: string
                   maxLength: 32
@@ -271,6 +278,9 @@ spec:
                     - users
                     - groups
                     - bindings
+                deleted:
+                  description: Deleted users that can still be revived.
+                  type: integer
                 orphaned:
                   description: Objects in Astra with this cluster's owner label, whose resource is gone.
                   type: object

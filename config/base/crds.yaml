@@ -105,6 +105,13 @@ spec:
                         rule: self.matches("^[^@\\s]+@[^@\\s]+$")
                   maxItems: 256
                   type: array
+                recoveryWindow:
+                  description: "For how long a deleted user is kept, without access, so that declaring it again revives it. Write 720h. Unset: it is destroyed after handoverPeriod."
+                  maxLength: 24
+                  type: string
+                  x-kubernetes-validations:
+                    - message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
+                      rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
                 requestsPerSecond:
                   default: 50
                   description: The most calls to make in a second.
@@ -243,6 +250,9 @@ spec:
                   x-kubernetes-list-map-keys:
                     - type
                   x-kubernetes-list-type: map
+                deleted:
+                  description: Deleted users that can still be revived.
+                  type: integer
                 lastHandledReconcileAt:
                   description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
@@ -1135,10 +1145,11 @@ spec:
                   type: string
                 deletionPolicy:
                   default: Delete
-                  description: Whether deleting this resource deletes the remote object. Retain also frees a blocked deletion.
+                  description: Whether deleting this resource deletes the user. Purge skips the recoveryWindow. Retain also frees a blocked deletion.
                   enum:
                     - Delete
                     - Retain
+                    - Purge
                   type: string
                 email:
                   description: Unique in the account, without regard to case.

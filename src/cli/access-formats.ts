@@ -32,7 +32,7 @@ export const ACCESS_LAYOUT: Layout<Access> = {
   columns: {
     NAME: ({ name }) => name,
     TYPE: ({ type }) => type,
-    STATE: ({ state }) => state,
+    STATE: ({ state, purgeAt }) => (state === 'deleted' && purgeAt ? `deleted (purge ${purgeAt})` : state),
     ROLE: ({ role }) => role,
     SCOPE: ({ role, scope }) => role && (scope.join(',') || 'nothing'),
     VIA: ({ via }) => via,
@@ -66,6 +66,7 @@ export const ACCESS_LAYOUT: Layout<Access> = {
     'creator',
     'labels',
     'needsConnector',
+    'purgeAt',
   ],
 };
 

@@ -3,7 +3,7 @@ import type { Connection } from '../../reconcile/index.ts';
 import type { CommonSpec } from '../../schema/resource.ts';
 import type { Inventory } from './api/inventory.ts';
 import type { AstraObject } from './api/model.ts';
-import { isParked } from './kinds/labels.ts';
+import { isDeleted, isParked } from './kinds/labels.ts';
 import { AstraRoleBinding } from './schemas/binding.ts';
 import { AstraGroup } from './schemas/group.ts';
 import { AstraUser } from './schemas/user.ts';
@@ -15,18 +15,21 @@ export interface Census {
   unmanaged: Counts;
   orphaned: Counts;
   parkedUsers: number;
+  deletedUsers: number;
 }
 
 export function takeCensus(connection: Connection, inventory: Inventory): Census {
   const none = () => ({ users: 0, groups: 0, bindings: 0 });
-  const census: Census = { unmanaged: none(), orphaned: none(), parkedUsers: 0 };
+  const census: Census = { unmanaged: none(), orphaned: none(), parkedUsers: 0, deletedUsers: 0 };
   const count = (name: keyof Counts, definition: Definition<CommonSpec>, objects: Iterable<AstraObject>) => {
     const declared = connection.ownerLabels(definition);
-    for (const { owner: label } of objects) {
+    for (const object of objects) {
+      const { owner: label } = object;
       if (label !== undefined && declared.has(label)) continue;
       const owner = connection.ownerOf(definition, label).is;
       if (owner === 'nobody') census.unmanaged[name]++;
-      if (owner === 'orphan') census.orphaned[name]++;
+      if (owner === 'orphan' && !isDeleted(object)) census.orphaned[name]++;
+      if (owner === 'orphan' && isDeleted(object) && name === 'users') census.deletedUsers++;
     }
   };
   const bindings = [...inventory.bindings.values()];

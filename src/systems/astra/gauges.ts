@@ -13,6 +13,12 @@ export const gauges: SystemGauge<AstraSession>[] = [
     samples: ({ census }) => (census ? [[{}, census.parkedUsers]] : []),
   },
   {
+    name: 'deleted_users',
+    help: 'Deleted users that can still be revived.',
+    labelNames: [],
+    samples: ({ census }) => (census ? [[{}, census.deletedUsers]] : []),
+  },
+  {
     name: 'unmanaged_objects',
     help: 'Objects in Astra with no owner label.',
     labelNames: ['type'],

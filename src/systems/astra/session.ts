@@ -5,6 +5,8 @@ import {
   type Caller,
   type Connection,
   type Input,
+  type Notice,
+  recoverableCondition,
   requireValue,
   type Session,
   versionOf,
@@ -41,6 +43,8 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   readonly inventory: Inventory;
   identity: Identity = { token: '', secretVersion: '' };
   census?: Census;
+  /** Why the last resync could not carry out recorded deletions. */
+  refusedDeletions: string[] = [];
 
   constructor(readonly connection: Connection<AccountSpec, AccountFacts>) {
     this.inventory = new Inventory((key) => connection.notify(key));
@@ -75,8 +79,12 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   facts(): AccountFacts {
     const { userID, secretVersion } = this.identity;
     this.census = takeCensus(this.connection, this.inventory);
-    const { unmanaged, orphaned } = this.census;
-    return { userID, secretVersion: userID && secretVersion, unmanaged, orphaned };
+    const { unmanaged, orphaned, deletedUsers: deleted } = this.census;
+    return { userID, secretVersion: userID && secretVersion, unmanaged, orphaned, deleted };
+  }
+
+  conditions(): Record<string, Notice | undefined> {
+    return { Recoverable: recoverableCondition(this.connection), DeletionDeferred: deferred(this.refusedDeletions) };
   }
 
   async #readToken(): Promise<void> {
@@ -97,6 +105,12 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
     this.identity = { token, secretVersion, userID, tokenID: recordOf(secret)?.id };
     this.connection.notify(ACCOUNT_TOKEN);
   }
+}
+
+function deferred([first, ...others]: string[]): Notice | undefined {
+  const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
+  const message = `Git has deleted something that goes as soon as that is allowed; to keep it, declare it again. ${first}${more}`;
+  return first === undefined ? undefined : { reason: 'Protected', message, warn: true };
 }
 
 /** Who each AstraAccount signs in as. Two of them may be for one account in Astra. */

@@ -4,6 +4,7 @@ import { bindingKind } from './kinds/binding.ts';
 import { groupKind } from './kinds/group.ts';
 import { tokenKind } from './kinds/token.ts';
 import { userKind } from './kinds/user.ts';
+import { recordedDeletions } from './recovery/chores.ts';
 import { type AccountFacts, type AccountSpec, AstraAccount } from './schemas/account.ts';
 import { AstraSession, LAG_MS } from './session.ts';
 
@@ -15,5 +16,6 @@ export const system: System<AstraSession> = {
   kinds: [userKind, groupKind, bindingKind, tokenKind],
   needs: { writeSecrets: true },
   open: (connection: Connection<AccountSpec, AccountFacts>) => new AstraSession(connection),
+  chores: recordedDeletions,
   gauges,
 };

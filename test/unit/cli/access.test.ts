@@ -214,7 +214,7 @@ test('-o wide and CSV add expiry, activity, creator and labels after the other c
     /no: user, binding +2031-01-01T00:00:00Z +never +albatross@example.com +ticket=OPS-1\n$/,
   );
   expect(await shown('csv')).toMatch(
-    /,id,bindingID,expiresAt,lastActivity,creator,labels,needsConnector\n.*,2031-01-01T00:00:00Z,,albatross@example.com,ticket=OPS-1,false\n$/,
+    /,id,bindingID,expiresAt,lastActivity,creator,labels,needsConnector,purgeAt\n.*,2031-01-01T00:00:00Z,,albatross@example.com,ticket=OPS-1,false,\n$/,
   );
 });
 

@@ -28,7 +28,11 @@ const page = z.object({
   metadata: z.object({ continue: z.string().nullish() }).nullish(),
 });
 const authors = z.object({
-  metadata: z.object({ createdBy: z.string().optional(), modifiedBy: z.string().optional() }),
+  metadata: z.object({
+    createdBy: z.string().optional(),
+    modifiedBy: z.string().optional(),
+    modificationTimestamp: z.string().optional().catch(undefined),
+  }),
 });
 
 export const fitsInHeader = (token: string): boolean => /^[\x20-\x7e]+$/.test(token);

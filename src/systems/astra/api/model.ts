@@ -20,7 +20,7 @@ export interface AstraObject {
   labels: readonly Label[];
   createdAt?: number;
   /** Only on an object that was just read or created, never on the inventory's copy. */
-  fresh?: { etag?: string; createdBy?: string; modifiedBy?: string };
+  fresh?: { etag?: string; createdBy?: string; modifiedBy?: string; modificationTimestamp?: string };
 }
 
 export interface PostalAddress {

@@ -1,6 +1,7 @@
-import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
+import { timestamp } from '../../../kube/cluster.ts';
+import { type AstraObject, type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
 import { groupsOf, membersOf } from '../api/wire.ts';
-import { isParked } from '../kinds/labels.ts';
+import { EXPIRES_AT_LABEL, isDeleted, isParked, PURGE_AT_LABEL, timeIn } from '../kinds/labels.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import { hasOwnerLabel, type IsManaged } from './declarations.ts';
 import { Details } from './details.ts';
@@ -9,16 +10,13 @@ import { needingConnector } from './reach.ts';
 import type { AccountContents, AccountReader } from './reader.ts';
 import { ScopeNames } from './scope-names.ts';
 
-/** RFC 3339, on a binding whose resource has `expiresAt`. */
-const EXPIRES_AT_LABEL = 'astra-operator.io/expires-at';
-
 /** One way in which a user or a group has access; or, with no role, a user or a group that has none. */
 export interface Access {
   type: 'user' | 'group';
   /** An email, or a group's name. */
   name: string;
   id: string;
-  /** A user's `active`, `pending`, `suspended`, `disabled` or `parked`. */
+  /** A user's `active`, `pending`, `suspended`, `disabled`, `parked` or `deleted`. */
   state: string | null;
   role: string | null;
   /** Empty for no access. */
@@ -43,6 +41,8 @@ export interface Access {
   labels: Record<string, string>;
   /** The role adds to a higher one only on clusters with Astra Connector. */
   needsConnector: boolean;
+  /** When a deleted user's recovery window ends, as it was set at the deletion. */
+  purgeAt?: string | null;
 }
 
 export interface SurveyOptions {
@@ -62,7 +62,7 @@ export interface Survey {
 
 /** An invitation counts, since its holder can accept it alone. A group has no state. */
 export const works = ({ role, state }: Access): boolean =>
-  role !== null && !['disabled', 'suspended', 'parked'].includes(state ?? '');
+  role !== null && !['disabled', 'suspended', 'parked', 'deleted'].includes(state ?? '');
 
 interface Route {
   binding?: Binding;
@@ -126,6 +126,7 @@ async function readMemberships(reader: AccountReader, contents: AccountContents,
 function stateOf(principal: User | Group, routes: Route[]): string | null {
   if (!('email' in principal)) return null;
   if (principal.isEnabled) return principal.state ?? 'active';
+  if (isDeleted(principal)) return 'deleted';
   return routes.some(({ binding }) => binding && isParked(binding)) ? 'parked' : 'disabled';
 }
 
@@ -148,11 +149,12 @@ function rowsOf(principal: User | Group, routes: Route[], { scopes, details, isM
       owner: (binding ?? principal).owner ?? null,
       managed: unmanaged.length === 0,
       unmanaged,
-      expiresAt: expiryOf(binding),
+      expiresAt: timeOn(binding, EXPIRES_AT_LABEL),
       lastActivity: details.lastActivityOf(principal),
       creator: details.creatorOf(binding ?? principal),
       labels: labelsOf(principal, binding),
       needsConnector: false,
+      purgeAt: timeOn(principal, PURGE_AT_LABEL),
     };
   });
   const needsConnector = needingConnector(rows);
@@ -160,7 +162,11 @@ function rowsOf(principal: User | Group, routes: Route[], { scopes, details, isM
   return rows;
 }
 
-const expiryOf = (binding?: Binding): string | null => (binding && labelOf(binding, EXPIRES_AT_LABEL)) || null;
+function timeOn(object: AstraObject | undefined, label: string): string | null {
+  const value = object && labelOf(object, label);
+  const time = timeIn(value);
+  return Number.isNaN(time) ? value || null : timestamp(time);
+}
 
 function labelsOf(principal: User | Group, binding?: Binding): Record<string, string> {
   const labels = [...principal.labels, ...(binding?.labels ?? [])].filter(({ name }) => !isReservedLabel(name));

@@ -5,7 +5,7 @@ import { nameOf } from '../api/inventory.ts';
 import { type AstraObject, type Binding, type Group, ownedThenOldest, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { isSameGrant, NO_ACCESS } from '../kinds/grant.ts';
-import { isParked } from '../kinds/labels.ts';
+import { isDeleted, isParked } from '../kinds/labels.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import { AstraGroup } from '../schemas/group.ts';
@@ -56,8 +56,18 @@ const OPTIONAL = [
 ];
 
 /** Manifests that adopt an account as it is: applying them writes owner labels and nothing else. */
-export const importAccount = (contents: AccountContents, options: ImportOptions = {}): Imported =>
-  new Importer(contents, options).run();
+export function importAccount(contents: AccountContents, options: ImportOptions = {}): Imported {
+  // A manifest for a deleted object would revive it.
+  const deleted = new Set(
+    [...contents.users, ...contents.groups, ...contents.bindings].filter(isDeleted).map(({ id }) => id),
+  );
+  const isKept = ({ id }: AstraObject) => !deleted.has(id);
+  const bindings = contents.bindings.filter((it) => isKept(it) && !deleted.has(it.principalID));
+  const kept = { ...contents, users: contents.users.filter(isKept), groups: contents.groups.filter(isKept), bindings };
+  const imported = new Importer(kept, options).run();
+  if (deleted.size > 0) imported.warnings.push(`Left out ${deleted.size} that git has deleted. See them with access.`);
+  return imported;
+}
 
 class Importer {
   readonly #result: Imported = { manifests: [], warnings: [] };

@@ -21,7 +21,7 @@ export interface TokenRow {
 function stateOf(rows: Access[]): TokenRow['state'] {
   if (rows.some(works)) return 'works';
   // The operator enables a parked user when it gets a binding.
-  return rows.some(({ state }) => state === 'disabled' || state === 'suspended') ? 'disabled' : 'dormant';
+  return rows.some(({ state }) => ['disabled', 'suspended', 'deleted'].includes(state ?? '')) ? 'disabled' : 'dormant';
 }
 
 /** Astra has no list of all tokens, so this takes a call for each user. `hidden` are those whose list was refused. */

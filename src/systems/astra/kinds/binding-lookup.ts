@@ -7,6 +7,7 @@ import {
   type Kind,
   objectionTo,
   oldestFirst,
+  type RemoteObject,
   type Seen,
 } from '../../../reconcile/index.ts';
 import { isTerminating } from '../../../schema/resource.ts';
@@ -14,6 +15,7 @@ import { Contradiction } from '../api/collection.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import type { Binding } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { offerIfDeleted } from '../recovery/record.ts';
 import { type CheckedBinding, checkIfLast } from '../rules/last-binding.ts';
 import { AstraRoleBinding, type BindingFacts, type BindingSpec } from '../schemas/binding.ts';
 import { AstraGroup } from '../schemas/group.ts';
@@ -81,13 +83,13 @@ async function find(kind: Kind, io: BindingIo, { since, settledAt }: Freshness):
   return candidatesAmong(kind, io, inventory.bindingsOf(grantee.object.id));
 }
 
-function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Binding & { isSpare?: true })[] {
+function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Binding & RemoteObject)[] {
   const parked = input.isObserving ? undefined : all.find(isParked);
   if (parked) return [{ ...parked, isSpare: true }];
   const wanted = wantedGrant(input);
   const likeness = (binding: Binding, grant = wanted) =>
     Number(binding.role === grant.role) + Number(isSameGrant(binding, grant));
-  const granting = all.filter((binding) => !isParked(binding));
+  const granting = all.filter((binding) => !isParked(binding)).map((binding) => offerIfDeleted(input, binding));
   const ranked = oldestFirst(granting, input.status.id).sort((a, b) => likeness(b) - likeness(a));
   if (input.isObserving || input.spec.adoptionPolicy === 'Never') return ranked;
   // Whichever runs first must leave a binding to the resource that it fits better.
@@ -115,6 +117,6 @@ export function successorsOf(kind: Kind, input: BindingInput, binding: Binding):
       if (referent.object?.id !== principal.id || obstacleOf(referent) || !isWaiting(other)) return false;
       // Had it run first it would have adopted, and the outcome must not depend on that.
       const candidates = candidatesAmong(kind, other, inventory.bindingsOf(principal.id));
-      return candidates.every((it) => it.id === binding.id || it.isSpare || objectionTo(kind, other, it));
+      return candidates.every((it) => it.id === binding.id || isParked(it) || objectionTo(kind, other, it));
     });
 }

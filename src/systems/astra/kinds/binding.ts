@@ -1,13 +1,15 @@
 import { holdsByLabel, type Io, type Kind, type Outcome, type Plan, type Step } from '../../../reconcile/index.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import type { Binding, Grant } from '../api/model.ts';
+import { orRecorded } from '../recovery/record.ts';
+import { revive, wasDeletedBy } from '../recovery/revival.ts';
 import { type CheckedBinding, planRemoval } from '../rules/last-binding.ts';
 import { guardGrant } from '../rules/lock-out.ts';
 import { adoptionRefusal, checkReach, grantRefusal } from '../rules/tenancy.ts';
-import { AstraRoleBinding, expiryOf } from '../schemas/binding.ts';
+import { AstraRoleBinding, expiryOf, externalNameOf } from '../schemas/binding.ts';
 import { type BindingInput, isForAnother, observeBindings, successorsOf } from './binding-lookup.ts';
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
-import { isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
+import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
 import { absenceOf, obstacleOf, principalResources, referenceFact, resolve } from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
@@ -19,7 +21,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
   definition: AstraRoleBinding,
   ownership: 'label',
   shared: true,
-  externalName: ({ metadata, spec }) => `${metadata.namespace}/${(spec.userRef ?? spec.groupRef)?.name}`,
+  externalName: externalNameOf,
   subjects(input) {
     const bound = knownCopies(input, input.session.inventory.bindings).map(({ principalID }) => principalID);
     const { object } = resolve(input);
@@ -33,15 +35,21 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
   },
   refusal: (input) => (input.isObserving ? undefined : grantRefusal(input, resolve(input).object)),
   adoptionRefusal: (input, binding) =>
-    isParked(binding) ? undefined : adoptionRefusal(input, input.session.inventory.principal(binding)),
+    isParked(binding) || wasDeletedBy(input, binding)
+      ? undefined
+      : adoptionRefusal(input, input.session.inventory.principal(binding)),
   successors: (input, binding) => successorsOf(bindingKind, input, binding),
   observe: (io, freshness) => observeBindings(bindingKind, io, freshness),
 
   plan(input, binding, goal) {
     if (!binding) return planCreate(input);
     if (typeof goal === 'object') return planTransfer(input, binding, goal.transferTo);
-    const isToGo = goal === 'absent' || (!input.isObserving && isForAnother(input, binding));
-    return isToGo ? planRemoval(input, binding, othersLabels(input, binding.labels)) : planUpdate(input, binding);
+    if (input.isObserving) return planUpdate(input, binding);
+    if (goal === 'absent' || isForAnother(input, binding)) {
+      const { steps, blocked } = planRemoval(input, binding, othersLabels(input, binding.labels));
+      return { steps: steps.map((step) => orRecorded(input, binding, step)), blocked };
+    }
+    return isDeleted(binding) ? { steps: [revive(input, binding, resolve(input).object)] } : planUpdate(input, binding);
   },
 };
 

@@ -1,11 +1,13 @@
 import type { Io, Kind, Step } from '../../../reconcile/index.ts';
 import type { Group } from '../api/model.ts';
 import { dnKey } from '../api/natural-keys.ts';
+import { orRecorded } from '../recovery/record.ts';
+import { revive, wasDeletedBy } from '../recovery/revival.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
 import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
 import { type AstraInput, clientOf } from '../session.ts';
-import { labelChanges, labelFacts, wantedLabels } from './labels.ts';
+import { isDeleted, labelChanges, labelFacts, wantedLabels } from './labels.ts';
 import { checkKeysFree, findPrincipal, locate, observeCopies, waitingFor } from './lookup.ts';
 import { groupLookup } from './principal.ts';
 import { changeStep, createStep, deleteStep } from './steps.ts';
@@ -20,7 +22,7 @@ export const groupKind: Kind<GroupInput, Group> = {
     const group = locate(input, groupLookup(input));
     return group ? [group.id] : [];
   },
-  adoptionRefusal,
+  adoptionRefusal: (input, group) => (wasDeletedBy(input, group) ? undefined : adoptionRefusal(input, group)),
   successors: (input, { id, authID }) => waitingFor(input, { id, key: dnKey(authID) }, groupLookup),
 
   observe: (io, freshness) =>
@@ -35,12 +37,13 @@ export const groupKind: Kind<GroupInput, Group> = {
       const draft = { ...input.spec, labels: wantedLabels(input), owner: input.ownerLabel };
       return { status: labelFacts(input), steps: [createStep<Group>(input, draft)] };
     }
+    if (goal === 'present' && isDeleted(group) && !input.isObserving) return { steps: [revive(input, group, group)] };
     if (goal === 'present')
       return { status: { name: group.name, ...labelFacts(input, group) }, steps: update(input, group) };
     if (goal === 'absent') {
       // A group cannot be disabled, so it keeps its access while it waits for a successor.
       const remove = { ...deleteStep(input, group, 'revoke'), destroys: true, ends: true };
-      return { steps: [guardPrincipal(input, group, 'delete', withinReach(group, remove))] };
+      return { steps: [orRecorded(input, group, guardPrincipal(input, group, 'delete', withinReach(group, remove)))] };
     }
     const changes = { owner: goal.transferTo.ownerLabel };
     return {

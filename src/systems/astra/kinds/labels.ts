@@ -13,10 +13,30 @@ export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
 export const REVISION_LABEL = 'astra-operator.io/revision';
 /** On a binding: its `expiresAt`, for `access` and `plan` to show. The spec alone decides. */
 export const EXPIRES_AT_LABEL = 'astra-operator.io/expires-at';
+/** On a deleted object: the owner label of the resource that was deleted. */
+export const DELETED_FROM_LABEL = 'astra-operator.io/deleted-from';
+/** On a deleted user, or a binding that is parked until its user goes: since when the user has had no access. */
+export const DELETED_AT_LABEL = 'astra-operator.io/deleted-at';
+/** On a deleted user, for `access` to show: the end of the window as it was then. The AstraAccount alone decides. */
+export const PURGE_AT_LABEL = 'astra-operator.io/purge-at';
+/** On a revived user, until its bindings are those that git declares. */
+export const REVIVING_LABEL = 'astra-operator.io/reviving';
 /** Set and removed again, to learn who the operator is. */
 export const PROBE_LABEL = 'astra-operator.io/probe';
 
 export const isParked = (binding: Binding): boolean => labelOf(binding, PARKED_LABEL) !== undefined;
+
+export const isDeleted = (object: AstraObject): boolean => labelOf(object, DELETED_FROM_LABEL) !== undefined;
+
+/** A time as `20270131T000000Z`, rounded up: Astra may allow only what a Kubernetes label can hold. */
+export const stampOf = (time: number): string =>
+  new Date(Math.ceil(time / 1000) * 1000).toISOString().replace(/[-:]|\.000/g, '');
+
+/** NaN unless `stampOf` could have made it. */
+export function timeIn(stamp = ''): number {
+  const time = Date.parse(stamp.replace(/^(\d{4})(\d\d)(\d\dT\d\d)(\d\d)(\d\dZ)$/, '$1-$2-$3:$4:$5'));
+  return !Number.isNaN(time) && stampOf(time) === stamp ? time : Number.NaN;
+}
 
 export const without = (labels: readonly Label[], ...names: string[]): Label[] =>
   labels.filter(({ name }) => !names.includes(name));
@@ -33,13 +53,19 @@ export const othersLabels = ({ spec, status }: LabelledInput, labels: readonly L
     PROBE_LABEL,
     PARKED_LABEL,
     EXPIRES_AT_LABEL,
+    DELETED_AT_LABEL,
+    DELETED_FROM_LABEL,
+    PURGE_AT_LABEL,
+    REVIVING_LABEL,
     ...Object.keys(spec.labels ?? {}),
     ...(status.managedLabels ?? []),
   );
 
 export function wantedLabels(input: LabelledInput, labels: readonly Label[] = []): Label[] {
   const { spec, isObserving } = input;
-  const expiry = isObserving ? labels.find(({ name }) => name === EXPIRES_AT_LABEL)?.value : spec.expiresAt;
+  const expiry = isObserving
+    ? labels.find(({ name }) => name === EXPIRES_AT_LABEL)?.value
+    : spec.expiresAt && stampOf(Date.parse(spec.expiresAt));
   return [
     ...othersLabels(input, labels),
     ...Object.entries(spec.labels ?? {}).map(([name, value]) => ({ name, value })),

@@ -5,7 +5,9 @@ import type { CommonSpec } from '../../../schema/resource.ts';
 import { Contradiction } from '../api/collection.ts';
 import { nameOf, type WritableCollection } from '../api/inventory.ts';
 import { type Group, ownedThenOldest, type User } from '../api/model.ts';
+import { HOW_TO_PURGE, offerIfDeleted } from '../recovery/record.ts';
 import { type AstraInput, clientOf } from '../session.ts';
+import { isDeleted } from './labels.ts';
 import type { Managed } from './steps.ts';
 
 /** From the inventory: the objects with the resource's recorded id or its owner label. */
@@ -85,7 +87,7 @@ export async function findPrincipal<T extends User | Group>(
   if (!locate(io, lookup)) await collection.requireTrueList(io.session.lister);
   const found = locate(io, lookup);
   if (found) io.dependsOn(found.id);
-  return found ? [found] : [];
+  return found ? [offerIfDeleted(io, found)] : [];
 }
 
 /** Why a principal may not be given these keys: another has that email or DN. */
@@ -101,7 +103,9 @@ export async function checkKeysFree<T extends User | Group>(
   if (!other) return undefined;
   const owner = io.connection.ownerOf(io.definition as Definition<CommonSpec>, other.owner);
   const taken = `Astra has another ${nameOf(other)}`;
-  const remedy = 'Write another value, or delete that one first.';
+  const remedy = isDeleted(other)
+    ? `Write another value. ${HOW_TO_PURGE}`
+    : 'Write another value, or delete that one first.';
   if (owner.is === 'nobody' || owner.is === 'orphan')
     return { reason: 'AlreadyExists', message: `${taken}. ${remedy}` };
   const name = owner.is === 'foreign' ? owner.label : `${io.definition.type.kind} ${keyOf(owner.resource.metadata)}`;

@@ -2,6 +2,7 @@ import { contenders, type Outcome } from '../../../reconcile/index.ts';
 import { isManaging } from '../../../schema/resource.ts';
 import { nameOf } from '../api/inventory.ts';
 import { type Binding, labelOf, type User } from '../api/model.ts';
+import { endOfWindow, hasWindow } from '../recovery/record.ts';
 import { type CheckedBinding, deleteUnlessLast, inDoubt, unchecked } from '../rules/last-binding.ts';
 import { guardGrant, guardPrincipal } from '../rules/lock-out.ts';
 import { checkReach } from '../rules/tenancy.ts';
@@ -56,6 +57,8 @@ export function planLastBindingPolicy(input: UserInput, user: User, parked: Chec
   const wanting = wantingBinding(input);
   // A binding that never got its object expires with no change in Astra, so nothing else would wake the user.
   if (wanting) return { ...stays, dueAt: expiryOf(wanting.resource) };
+  const waitMs = hasWindow(input) ? endOfWindow(input, user, parked) - input.connection.time.earliest : 0;
+  if (waitMs > 0) return { dueAt: Number.isFinite(waitMs) ? input.now + waitMs : undefined };
   if (parked.isLast === false || inDoubt(parked)) return {};
   return { steps: [guardPrincipal(input, user, 'delete', deleteWithBinding(input, user, parked))] };
 }

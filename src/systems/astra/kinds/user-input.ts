@@ -11,6 +11,8 @@ export type UserStep = Step<Io<UserInput>>;
 /** A user. One that was just read comes with what a write to it rests on. */
 export interface ObservedUser extends User {
   parked?: CheckedBinding;
+  /** Read only while the user is being revived. */
+  leftover?: CheckedBinding;
   /** Read only while `initialPassword` is pending. */
   password?: Credential;
 }

@@ -3,12 +3,14 @@ import { holdsByLabel, type Io, type Kind, type Outcome } from '../../../reconci
 import { asPrincipal, keysOfUser, nameOf } from '../api/inventory.ts';
 import { canSignIn, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { deleteRecoverably, hasWindow, orRecorded } from '../recovery/record.ts';
+import { awaitBindings, explainDeleted, leftoverOf, revive, wasDeletedBy } from '../recovery/revival.ts';
 import { checkIfLast, inDoubt } from '../rules/last-binding.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
 import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { clientOf } from '../session.ts';
-import { CREATED_IN_LABEL, isParked, labelChanges, labelFacts, wantedLabels } from './labels.ts';
+import { CREATED_IN_LABEL, isDeleted, isParked, labelChanges, labelFacts, wantedLabels } from './labels.ts';
 import { checkKeysFree, findPrincipal, heldCopy, locate, observeCopies, waitingFor } from './lookup.ts';
 import {
   isDoomed,
@@ -20,7 +22,7 @@ import {
 } from './parked-user.ts';
 import { passwordIsPending, planPassword, readPassword } from './password.ts';
 import { userLookup } from './principal.ts';
-import { changeStep, createStep, deleteStep } from './steps.ts';
+import { type AstraStep, changeStep, createStep, deleteStep } from './steps.ts';
 import { undeclaredCondition } from './undeclared.ts';
 import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
@@ -46,7 +48,11 @@ export const userKind: Kind<UserInput, ObservedUser> = {
       (user.isEnabled && !shouldBeEnabled(input, user)) || repairParking(input, parkedBindingOf(input, user)).length > 0
     );
   },
-  adoptionRefusal: (input, user) => adoptionRefusal(input, user) ?? providerMismatch(input, user),
+  adoptionRefusal: (input, user) =>
+    explainDeleted(
+      user,
+      (wasDeletedBy(input, user) ? undefined : adoptionRefusal(input, user)) ?? providerMismatch(input, user),
+    ),
   successors: (input, { id, email }) => waitingFor(input, { id, key: emailKey(email) }, userLookup),
 
   observe: (io, freshness) =>
@@ -58,11 +64,8 @@ export const userKind: Kind<UserInput, ObservedUser> = {
 
   plan(input, user, goal) {
     if (!user) return planCreate(input);
-    if (goal === 'present') return planUpdate(input, user);
-    if (goal === 'absent') {
-      const remove = withinReach(user, { ...deleteStep(input, user, 'neutral'), destroys: true, ends: true });
-      return { steps: [...disable(input, user, 'delete'), guardPrincipal(input, user, 'delete', remove)] };
-    }
+    if (goal === 'present') return planRevival(input, user) ?? planUpdate(input, user);
+    if (goal === 'absent') return { steps: removal(input, user).map((step) => orRecorded(input, user, step)) };
     const changes = { owner: goal.transferTo.ownerLabel };
     return {
       steps: [{ ...changeStep(input, user, changes, { action: 'HandedOver', effect: 'neutral' }), ends: true }],
@@ -81,6 +84,9 @@ async function read(io: Io<UserInput>, id: string): Promise<ObservedUser | undef
   const parked = copy && (await inventory.bindings.read(clientOf(io), copy.id));
   if (parked && isParked(parked))
     user.parked = isDoomed(parked) || isSuperseded(io, parked) ? await checkIfLast(io, parked) : parked;
+  const leftoverID = leftoverOf(io, user)?.id;
+  const leftover = leftoverID === undefined ? undefined : await inventory.bindings.read(clientOf(io), leftoverID);
+  user.leftover = leftover && (await checkIfLast(io, leftover));
   if (user.authProvider === 'local' && passwordIsPending(io, user)) user.password = await readPassword(io, user);
   return user;
 }
@@ -93,6 +99,21 @@ function planCreate(input: UserInput): UserPlan {
     conditions: { Parked: undefined },
     blocked: input.isObserving ? undefined : stillRemoved(input),
   };
+}
+
+function removal(input: UserInput, user: User): UserStep[] {
+  const guarded = (step: AstraStep) => guardPrincipal(input, user, 'delete', withinReach(user, step));
+  if (hasWindow(input) && input.spec.deletionPolicy !== 'Purge') return [guarded(deleteRecoverably(input, user))];
+  return [
+    ...disable(input, user, 'delete'),
+    guarded({ ...deleteStep(input, user, 'neutral'), destroys: true, ends: true }),
+  ];
+}
+
+/** Undefined unless the user was deleted, and is not yet fit to be enabled. */
+function planRevival(input: UserInput, user: ObservedUser): UserPlan | undefined {
+  if (input.isObserving) return undefined;
+  return isDeleted(user) ? { steps: [revive(input, user, user)] } : awaitBindings(input, user, user.leftover);
 }
 
 function factsOf(input: UserInput, user: ObservedUser): UserPlan {

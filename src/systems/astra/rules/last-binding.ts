@@ -2,7 +2,7 @@ import { notYet, type Outcome } from '../../../reconcile/index.ts';
 import { Contradiction } from '../api/collection.ts';
 import type { Binding, Label, User } from '../api/model.ts';
 import { isSameGrant, NO_ACCESS } from '../kinds/grant.ts';
-import { PARKED_LABEL, Parked } from '../kinds/labels.ts';
+import { DELETED_AT_LABEL, PARKED_LABEL, Parked, stampOf } from '../kinds/labels.ts';
 import { type AstraStep, changeStep, deleteStep } from '../kinds/steps.ts';
 import { AstraUser, type UserSpec } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
@@ -89,7 +89,8 @@ function park(view: AccountView, binding: Binding, user: User, keptLabels: Label
   const isOrphan = view.connection.ownerOf(AstraUser, user.owner).is === 'orphan';
   // The AstraUser does the deleting, once a rename has had its time.
   const value = managing?.lastBindingPolicy === 'DeleteUser' ? Parked.untilDeleted : Parked.kept;
-  const changes = { ...NO_ACCESS, labels: [...keptLabels, { name: PARKED_LABEL, value }], owner: undefined };
+  const since = value === Parked.kept ? [] : [{ name: DELETED_AT_LABEL, value: stampOf(view.connection.time.latest) }];
+  const changes = { ...NO_ACCESS, labels: [...keptLabels, { name: PARKED_LABEL, value }, ...since], owner: undefined };
   const step = changeStep<Binding>(view, binding, changes, { action: 'Parked', effect: 'revoke' });
   return guardParking(view, binding, user, {
     ...step,

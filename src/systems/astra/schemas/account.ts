@@ -3,8 +3,10 @@ import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts
 import {
   connectionFields,
   connectionRules,
+  deletedFact,
   endpointUrl,
   immutable,
+  recoveryWindow,
   secretKey,
   secretLocation,
   tenantList,
@@ -64,6 +66,7 @@ export const AstraAccount = define({
         .describe(
           'The emails of users who are never deleted, disabled or demoted, nor given another email or password.',
         ),
+      recoveryWindow,
       ...connectionFields,
     }),
     immutable('accountID'),
@@ -73,6 +76,7 @@ export const AstraAccount = define({
     userID: z.string().optional().describe("The id of the token's own user, once a write has shown it."),
     secretVersion: z.string().optional().describe('The UID and resourceVersion of the Secret that userID goes with.'),
     unmanaged: counts('Objects in Astra with no owner label.'),
+    deleted: deletedFact,
     orphaned: counts("Objects in Astra with this cluster's owner label, whose resource is gone."),
   },
   columns: [

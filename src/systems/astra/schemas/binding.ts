@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { exactlyOne, namespaceName, reference, time, withRules } from '../../../schema/fields.ts';
+import type { Resource } from '../../../schema/resource.ts';
 import { CATEGORY, clusterName, common, labels, managedLabels, principalFact, role } from './common.ts';
 
 const namespace = z.strictObject({
@@ -77,3 +78,6 @@ export type BindingFacts = FactsOf<typeof AstraRoleBinding>;
 
 export const expiryOf = ({ spec }: { spec: BindingSpec }): number | undefined =>
   spec.expiresAt === undefined ? undefined : Date.parse(spec.expiresAt);
+
+export const externalNameOf = ({ metadata, spec }: Resource<BindingSpec>): string =>
+  `${metadata.namespace}/${(spec.userRef ?? spec.groupRef)?.name}`;

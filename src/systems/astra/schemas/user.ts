@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/password.ts';
-import { immutable, withRules } from '../../../schema/fields.ts';
+import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
 import { CATEGORY, common, email, labels, managedLabels } from './common.ts';
 
 const line = z.string().min(1).max(63);
@@ -48,6 +48,7 @@ export const AstraUser = define({
           'Astra deletes a local user with its last role binding. Park keeps the user, disabled and without access.',
         ),
       ...common,
+      deletionPolicy: userDeletionPolicy,
     }),
     immutable('authProvider'),
     {

@@ -219,11 +219,12 @@ spec:
                       message: "name cannot change: write its earlier value again, or make a new resource"
                 deletionPolicy:
                   default: Delete
-                  description: Whether deleting this resource deletes the remote object. Retain also frees a blocked deletion.
+                  description: Whether deleting this resource deletes the user. Purge skips the recoveryWindow. Retain also frees a blocked deletion.
                   type: string
                   enum:
                     - Delete
                     - Retain
+                    - Purge
                 adoptionPolicy:
                   default: Never
                   description: Whether to take over a matching remote object. Always also takes one from another ownerID.

@@ -1,0 +1,81 @@
+import { type Chore, notYet, sharingOwner } from '../../../reconcile/index.ts';
+import { currentReady } from '../../../schema/conditions.ts';
+import { isManaging, isTerminating, type Resource } from '../../../schema/resource.ts';
+import { type Binding, type Group, labelOf, type User } from '../api/model.ts';
+import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
+import { type AstraStep, deleteStep, type Managed } from '../kinds/steps.ts';
+import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
+import { guardPrincipal } from '../rules/lock-out.ts';
+import { AstraGroup } from '../schemas/group.ts';
+import { AstraUser } from '../schemas/user.ts';
+import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
+import { endOfWindow, isDeletedHere, startWindow, withoutRecord } from './record.ts';
+
+// At each resync the account carries out the deletions that are recorded in Astra, as far as they are due.
+
+const REFUSED = new Set(['NotPermitted', 'AlreadyExists', 'Conflict', 'Rejected']);
+
+/** A resource may be about to take it back, or have done so by a write that reads do not show yet. */
+function isDeclared({ connection }: AccountView, principal: User | Group): boolean {
+  const named = sharingOwner(connection).flatMap((it): Resource[] =>
+    'email' in principal
+      ? it.named(AstraUser, emailKey(principal.email))
+      : it.named(AstraGroup, dnKey(principal.authID)),
+  );
+  return named.some((it) => it.status?.owned ?? (isManaging(it) && !REFUSED.has(currentReady(it)?.reason ?? '')));
+}
+
+const isToBeDisabled = (user: User): boolean => user.isEnabled || labelOf(user, DELETED_AT_LABEL) === undefined;
+
+const isPurgeDue = (view: AccountView, user: User): boolean => endOfWindow(view, user) <= view.connection.time.earliest;
+
+function stepsForUser(view: AccountView, user: User): AstraStep[] {
+  if (isToBeDisabled(user)) return [guardPrincipal(view, user, 'delete', startWindow(view, user, 'Disabled'))];
+  if (!isPurgeDue(view, user)) return [];
+  const step = deleteStep(view, user, 'neutral');
+  const purge = { ...step, change: { ...step.change, action: 'Purged' }, destroys: true };
+  return [guardPrincipal(view, user, 'delete', purge)];
+}
+
+async function stepsFor(caller: AstraCaller, copy: Managed): Promise<AstraStep[]> {
+  const { users, groups, bindings } = caller.session.inventory;
+  const object = await ('role' in copy ? bindings : 'email' in copy ? users : groups).read(clientOf(caller), copy.id);
+  if (!object || !isDeletedHere(caller, object)) return [];
+  if ('role' in object)
+    return planRemoval(caller, await checkIfLast(caller, object), withoutRecord(object.labels)).steps;
+  if (isDeclared(caller, object)) return [];
+  if ('email' in object) return stepsForUser(caller, object);
+  return [guardPrincipal(caller, object, 'delete', { ...deleteStep(caller, object, 'revoke'), destroys: true })];
+}
+
+/** A refusal shows in a condition of its own: the account is none the less Ready. */
+const noteRefusal = (step: AstraStep, refusals: string[]): AstraStep => ({
+  ...step,
+  async guard(caller) {
+    const refusal = await step.guard?.(caller);
+    if (refusal?.reason !== 'Protected') return refusal;
+    refusals.push(refusal.message);
+    return notYet(0, refusal.message);
+  },
+});
+
+/** Users inside their window cost no call. */
+export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraSession>> {
+  const { connection, inventory } = session;
+  if (isTerminating(connection.resource)) return;
+  const view = { session, connection, dependsOn() {} };
+  const due: (User | Group | Binding)[] = [];
+  for (const user of inventory.users.values())
+    if (isDeleted(user) && (isToBeDisabled(user) || isPurgeDue(view, user))) due.push(user);
+  for (const others of [inventory.groups, inventory.bindings])
+    for (const it of others.values()) if (isDeleted(it)) due.push(it);
+  const refusals: string[] = [];
+  for (const object of due.filter((it) => isDeletedHere(view, it))) {
+    yield {
+      subjects: ['role' in object ? object.principalID : object.id],
+      plan: async (caller) => (await stepsFor(caller, object)).map((step) => noteRefusal(step, refusals)),
+    };
+  }
+  session.refusedDeletions = refusals;
+}
