@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { keyOf, type Secret } from '../kube/cluster.ts';
 import type { Io, Outcome } from '../reconcile/index.ts';
 import { secretNameOf } from './fields.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { redact } from '../remote/redact.ts';
 import { RemoteError } from '../remote/remote-error.ts';
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { objectName, secretKey } from '../schema/fields.ts';
 import { Blocked, type Io, requireSecret, requireValue, versionOf } from '../reconcile/index.ts';
 

@@ -1,6 +1,6 @@
 import { type Dispatcher, errors } from 'undici';
 import { readAtMost } from '../remote/limits.ts';
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import {
   apiVersionOf,
   type Cluster,
@@ -20,7 +20,7 @@ import {
 } from './cluster.ts';
 import type { KubeConfig } from './config.ts';
 import { Connections, type KubeRequest } from './connections.ts';
-import { DeadlineError, withDeadline } from './deadline.ts';
+import { DeadlineError, withDeadline } from '../remote/deadline.ts';
 import { lineSplitter } from './lines.ts';
 import { pause } from './pause.ts';
 import {

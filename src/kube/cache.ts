@@ -1,4 +1,4 @@
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import type { Cluster, KubeObject, ResourceType } from './cluster.ts';
 import { Feed } from './feed.ts';
 import { Replica } from './replica.ts';

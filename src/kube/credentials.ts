@@ -1,4 +1,4 @@
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 
 /** What may change while the operator runs. Certificates and keys are in PEM. */
 export interface Credentials {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import {
   apiVersionOf,
   type Cluster,

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import * as z from 'zod';
 import type { Credentials, CredentialSource } from './credentials.ts';
-import { withDeadline } from './deadline.ts';
+import { withDeadline } from '../remote/deadline.ts';
 import { parseJson } from './wire.ts';
 
 const PLUGIN_MS = 30_000;

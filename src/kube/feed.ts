@@ -1,6 +1,6 @@
 import { MOST_PAGES } from '../remote/limits.ts';
 import { backoff } from '../remote/retry.ts';
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import {
   type Cluster,
   hasKubeStatus,

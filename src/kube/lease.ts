@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
-import { monotonic } from './clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { type Cluster, hasKubeStatus, type KubeObject, LEASE, type ObjectName } from './cluster.ts';
-import { withDeadline } from './deadline.ts';
+import { withDeadline } from '../remote/deadline.ts';
 import { pause } from './pause.ts';
 
 export interface ElectionOptions {

@@ -1,7 +1,7 @@
 import { Priority } from '../remote/priority.ts';
 import { Cache } from '../kube/cache.ts';
 import { type KubeObject, keyOf, SECRET } from '../kube/cluster.ts';
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { Resyncer } from './resyncer.ts';
 import type { Context, Runtime } from './context.ts';
 import { owesRevocation } from '../reconcile/pause.ts';

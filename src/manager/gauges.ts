@@ -1,5 +1,5 @@
 import type { Registry } from 'prom-client';
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import type { Sample } from '../reconcile/system.ts';
 import { Priority } from '../remote/priority.ts';
 import { currentReady } from '../schema/conditions.ts';

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import type { Sample } from '../reconcile/system.ts';
 import type { HttpRequest } from '../remote/message.ts';
 import { Priority } from '../remote/priority.ts';

@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { mostUrgent, Priority, type Urgency } from '../remote/priority.ts';
 
 export interface QueueOptions<Key> {

@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { type Cluster, keyOf } from '../kube/cluster.ts';
 import type { Kind } from '../reconcile/contract.ts';
 import { NEVER } from '../reconcile/journal.ts';

@@ -1,5 +1,5 @@
 import { backoff } from '../remote/retry.ts';
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { type ChoreReport, runChores } from '../reconcile/chores.ts';
 import { owesRevocation, paused } from '../reconcile/pause.ts';
 import { isPaused, reconcileRequestOf, wasEdited } from '../schema/annotations.ts';

@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { Journal } from '../reconcile/journal.ts';
 import { type Result, reconcile } from '../reconcile/reconcile.ts';
 import { Priority, type Urgency } from '../remote/priority.ts';

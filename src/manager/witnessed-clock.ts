@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import type { HttpReply } from '../remote/message.ts';
 
 /** A `Date` header is cut to the second. */

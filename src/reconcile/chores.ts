@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { isPaused } from '../schema/annotations.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { execute } from './executor.ts';

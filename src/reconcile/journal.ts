@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 
 const EVERYTHING = '*';
 /** Stands among the subjects of a resource that is being deleted. */

@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { isManaging, isTerminating } from '../schema/resource.ts';

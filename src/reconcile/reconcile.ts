@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import { reconcileRequestOf, wasEdited } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';

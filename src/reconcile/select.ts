@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import type { Plan } from './contract.ts';
 import type { Io } from './input.ts';

@@ -1,4 +1,4 @@
-import { monotonic } from '../kube/clock.ts';
+import { monotonic } from './clock.ts';
 import { Priority, type Urgency } from './priority.ts';
 import { RemoteError } from './remote-error.ts';
 

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { DeadlineError, withDeadline } from '../kube/deadline.ts';
+import { DeadlineError, withDeadline } from './deadline.ts';
 import { codeOf, dial } from './dial.ts';
 import { LARGEST_REPLY_MIB, readAtMost } from './limits.ts';
 import type { Endpoint, HttpReply, HttpRequest, Transport } from './message.ts';

@@ -1,4 +1,4 @@
-import { monotonic } from '../../../kube/clock.ts';
+import { monotonic } from '../../../remote/clock.ts';
 import type { Io, Plan } from '../../../reconcile/index.ts';
 import type { Principal } from '../api/ram.ts';
 import { AlibabaUser } from '../schemas/user.ts';

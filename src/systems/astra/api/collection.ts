@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { monotonic } from '../../../kube/clock.ts';
+import { monotonic } from '../../../remote/clock.ts';
 import { MultiMap } from '../../../reconcile/index.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AstraClient } from './client.ts';

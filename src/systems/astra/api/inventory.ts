@@ -1,4 +1,4 @@
-import { monotonic } from '../../../kube/clock.ts';
+import { monotonic } from '../../../remote/clock.ts';
 import type { AstraClient } from './client.ts';
 import { Collection } from './collection.ts';
 import type { Binding, Group, ManagedCluster, Namespace, User } from './model.ts';

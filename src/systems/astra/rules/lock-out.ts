@@ -1,4 +1,4 @@
-import { monotonic } from '../../../kube/clock.ts';
+import { monotonic } from '../../../remote/clock.ts';
 import { notYet, type Outcome, type Step } from '../../../reconcile/index.ts';
 import { asPrincipal, nameOf, OWNER_BINDINGS } from '../api/inventory.ts';
 import { type Binding, canSignIn, type Grant, type Group, type User } from '../api/model.ts';
