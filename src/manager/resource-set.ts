@@ -20,6 +20,8 @@ export class Entry {
   timer?: NodeJS.Timeout;
   /** On the wall clock, which may step past it while the timer still runs. */
   dueAt?: number;
+  /** When its last reconcile began, on the wall clock, which may step back to before that. */
+  ranAt = NEVER;
   isGone = false;
   #ownerID = '';
   #ownerLabel = '';

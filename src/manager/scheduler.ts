@@ -67,7 +67,8 @@ export class Scheduler implements Lane {
     const now = Date.now();
     for (const entry of this.entries) {
       const isUnwatched = entry.failures === 0 && (entry.set.kind.polled || !isReady(entry.resource));
-      if (isUnwatched || (entry.dueAt !== undefined && entry.dueAt <= now)) this.wake(entry, Priority.routine);
+      const isOutdated = now < entry.ranAt || (entry.dueAt !== undefined && entry.dueAt <= now);
+      if (isUnwatched || isOutdated) this.wake(entry, Priority.routine);
     }
   }
 
@@ -114,6 +115,7 @@ export class Scheduler implements Lane {
     if (result.error !== undefined && !wasEdited(before, entry.resource)) this.queue.cancelRerun(entry);
     const expiresAt = entry.set.kind.expiresAt?.(entry.resource);
     const due = [result.dueAt, expiresAt].filter((time): time is number => time !== undefined && time > wallStart);
+    entry.ranAt = wallStart;
     entry.dueAt = due.length > 0 ? Math.min(...due) : undefined;
     this.#setTimer(entry, result, urgency.priority);
   }
