@@ -29,7 +29,8 @@ export async function runChores(
     async function work() {
       // Nothing is destroyed on the word of a read that may lag. The next resync comes back to it.
       const isSettled = place.journal.showsAllFrom(subjects) <= monotonic();
-      const steps = (await chore.plan(caller)).filter(({ destroys }) => isSettled || !destroys);
+      const showsUnanswered = place.journal.showsUnansweredFrom(subjects) <= monotonic();
+      const steps = (await chore.plan(caller, { showsUnanswered })).filter(({ destroys }) => isSettled || !destroys);
       if (!isCalledOff()) return execute(steps, { ...run, subjects, isCalledOff });
       report.heldBack += steps.filter(isRevocation).length;
       return undefined;

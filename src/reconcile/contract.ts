@@ -24,6 +24,8 @@ export interface Freshness {
   settledAt: number;
   /** Whether a read begun now shows every write to the resource's subjects. */
   isSettled: boolean;
+  /** Whether it shows at least those that got no answer, and that the kind therefore cannot allow for. */
+  showsUnanswered: boolean;
 }
 
 export type Seen<R, Status = object> =

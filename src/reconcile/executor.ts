@@ -1,3 +1,4 @@
+import { monotonic } from '../remote/clock.ts';
 import { Priority } from '../remote/priority.ts';
 import { mayHaveLanded, RemoteError } from '../remote/remote-error.ts';
 import type { Caller } from './input.ts';
@@ -19,6 +20,8 @@ export interface Execution<C extends Caller> {
 
 const CHANGED: Verdict = { outcome: notYet(0, 'The resource has changed.') };
 
+const locksOf = ({ lock }: { lock?: string }): string[] => (lock === undefined ? [] : [lock]);
+
 /**
  * Makes every remote write, and returns the first failure. One step's failure does not hold up the next, unless the
  * system is down and the step revokes nothing.
@@ -36,9 +39,8 @@ export async function execute<C extends Caller>(steps: Step<C>[], run: Execution
 async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Promise<Verdict | undefined> {
   const { place, caller } = run;
   if (step.effect === 'revoke') caller.urgency.priority = Priority.revocation;
-  const names = step.lock === undefined ? [] : [step.lock];
   const guarded = async () => (await check(step, run)) ?? { done: await write(step, run) };
-  const result = await place.locks.run(() => names, caller.urgency, guarded).catch(verdictOf);
+  const result = await place.locks.run(() => locksOf(step), caller.urgency, guarded).catch(verdictOf);
   if (!('done' in result))
     return result.outcome?.reason === 'Protected' && step.ifProtected ? perform(step.ifProtected, run) : result;
   run.onDone?.(step);
@@ -48,6 +50,8 @@ async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Prom
 async function check<C extends Caller>(step: Step<C>, { place, caller, draft, isCalledOff }: Execution<C>) {
   // The cache may not show yet that someone has just set Retain.
   if (step.destroys && !(await place.store.confirm(draft.resource))) return CHANGED;
+  const lagMs = step.lock === undefined ? 0 : place.journal.showsUnansweredFrom([step.lock]) - monotonic();
+  if (lagMs > 0) return { outcome: notYet(lagMs, 'Waiting for reads to show a write that got no answer.') };
   const refusal = await step.guard?.(caller);
   if (isCalledOff?.()) return CHANGED;
   return refusal && ({ outcome: refusal } satisfies Verdict);
@@ -69,7 +73,7 @@ async function write<C extends Caller>(
     place.journal.noteAnswered(subjects, { leavesObject: draft.status.id !== undefined });
     return done;
   } catch (error) {
-    if (mayHaveLanded(error) && !isConflict(error)) place.journal.noteUnanswered(subjects);
+    if (mayHaveLanded(error) && !isConflict(error)) place.journal.noteUnanswered([...subjects, ...locksOf(step)]);
     else draft.update(undo);
     throw error;
   }

@@ -40,9 +40,14 @@ export class Journal {
     this.#note(this.#unanswered, subjects);
   }
 
+  /** A read begun before this may lack a write to one of the subjects whose outcome nobody knows. */
+  showsUnansweredFrom(subjects: readonly string[]): number {
+    return latest(this.#unanswered, [EVERYTHING, ...subjects]);
+  }
+
   /** A read begun before this may wrongly say that the resource has no object. */
   absenceCountsFrom(subjects: readonly string[]): number {
-    return Math.max(latest(this.#unanswered, [EVERYTHING, ...subjects]), latest(this.#present, subjects.slice(0, 1)));
+    return Math.max(this.showsUnansweredFrom(subjects), latest(this.#present, subjects.slice(0, 1)));
   }
 
   /** A read begun before this may lack a write to one of the subjects. */

@@ -48,7 +48,9 @@ export async function observe({ kind, journal }: Task, io: Io, query: Query): Pr
   const { settledAt } = journal;
   const [startedAt, showsAllFrom] = [monotonic(), journal.showsAllFrom(subjects)];
   const isSettled = showsAllFrom <= startedAt;
-  const seen = await kind.observe(io, { reread, since: Math.max(since, settledAt), settledAt, isSettled });
+  const showsUnanswered = journal.showsUnansweredFrom(subjects) <= startedAt;
+  const freshness = { reread, since: Math.max(since, settledAt), settledAt, isSettled, showsUnanswered };
+  const seen = await kind.observe(io, freshness);
   if ('unsure' in seen)
     return isSettled ? verdictOf(new RemoteError('Unavailable', seen.unsure)) : waitForReads(io, showsAllFrom);
 

@@ -29,7 +29,7 @@ export interface Step<C extends Caller = Caller> {
   replaces?: boolean;
   /** After it the resource has no object. */
   ends?: boolean;
-  /** Held around the guard and the write, so that two steps cannot each count on what the other removes. */
+  /** Held around the guard and the write, and journalled: two steps cannot each count on what the other removes. */
   lock?: string;
   /** Says from fresh reads why the write must not happen. It never writes. */
   guard?(this: void, caller: C): Promise<Outcome | undefined>;

@@ -1,7 +1,7 @@
 import type { Definition } from '../schema/definition.ts';
 import type { ConnectionSpec } from '../schema/resource.ts';
 import type { Connection, Session } from './connection.ts';
-import type { Kind } from './contract.ts';
+import type { Freshness, Kind } from './contract.ts';
 import type { Caller } from './input.ts';
 import type { Step } from './step.ts';
 
@@ -10,7 +10,7 @@ export interface Chore<S extends Session = Session> {
   /** Locked while it is planned and run. */
   subjects: string[];
   /** Reads afresh, and says what to write. */
-  plan(caller: Caller<S>): Promise<Step<Caller<S>>[]>;
+  plan(caller: Caller<S>, freshness: Pick<Freshness, 'showsUnanswered'>): Promise<Step<Caller<S>>[]>;
 }
 
 export type Sample = [labels: Record<string, string>, value: number];

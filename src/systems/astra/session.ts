@@ -23,8 +23,7 @@ export type AstraCaller = Caller<AstraSession>;
 /** What an input and a caller have in common: the account, as the inventory has it. */
 export type AccountView = Pick<AstraCaller, 'session' | 'connection' | 'dependsOn'>;
 
-/** For how long a list may trail a write. NetApp gives no bound. */
-export const LAG_MS = 2000;
+export { LAG_MS } from './api/recent-writes.ts';
 
 /** Notified when an account starts to use another token. */
 export const ACCOUNT_TOKEN = 'account token';

@@ -5,6 +5,7 @@ import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AstraClient } from './client.ts';
 import type { AstraObject } from './model.ts';
 import { PageMemo } from './page-memo.ts';
+import { RecentWrites } from './recent-writes.ts';
 import type { Readable } from './wire.ts';
 
 export interface CollectionOptions<T> {
@@ -29,7 +30,7 @@ const DISTRUST_LISTS_MS = 30_000;
 const MOST_FALSE_ABSENCES = 8;
 const CHECKS_AT_ONCE = 4;
 
-/** A list has an object that a read denies. Either may be wrong. */
+/** A read disagrees with a list, or with a write that it may only trail. */
 export class Contradiction extends RemoteError {}
 
 /** An indexed copy of one of Astra's collections. Older knowledge never replaces newer. */
@@ -38,6 +39,9 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   readonly #byOwner = new MultiMap<T>();
   readonly #byKey = new MultiMap<T>();
   readonly #pages = new PageMemo<T>();
+  readonly #writes = new RecentWrites();
+  /** The objects whose last read trailed a write, so that the copy has only our word for them. */
+  readonly #unconfirmed = new Set<string>();
   /** Counts reads and writes, to order them. */
   #clock = 0;
   /** When each object was last read or written directly, by that count. */
@@ -74,15 +78,30 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
     return this.#listedAt > time;
   }
 
-  /** Records what a write of ours made of an object: undefined when it deleted it. */
+  isUnconfirmed(id: string): boolean {
+    return this.#unconfirmed.has(id);
+  }
+
+  /** Records an answered write of ours, which no read that lags can then undo. Undefined stands for no object. */
+  recordWrite(id: string, after: T | undefined): void {
+    this.#writes.note(id, this.get(id), after);
+    this.record(id, after);
+  }
+
+  /** Records what is known of an object without a read: undefined when it is gone. */
   record(id: string, object: T | undefined): void {
     this.#learn(id, object, ++this.#clock);
   }
 
   /** Reads an object afresh. Undefined only when it is gone: Astra says so, and a list lacks it too. */
   async read(client: AstraClient, id: string, isUnlisted = false): Promise<T | undefined> {
-    const askedAt = ++this.#clock;
+    const [askedAt, startedAt] = [++this.#clock, monotonic()];
     const object = await client.get(this.wire, id);
+    if (this.#writes.isDeleted(id)) return undefined;
+    if (this.#writes.isOutdated(id, object, startedAt)) {
+      this.#unconfirmed.add(id);
+      throw new Contradiction('Unavailable', `Astra does not show the last change to the ${this.wire.noun} ${id} yet.`);
+    }
     if (!object && !isUnlisted && (await client.list(this.wire, { field: 'id', id })).some((it) => it.id === id)) {
       throw new Contradiction('Unavailable', `Astra lists the ${this.wire.noun} ${id}, but says that it is missing.`);
     }
@@ -109,7 +128,9 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
 
   /** Brings part of the copy up to date: `wire` lists that part, and `expected` is what the copy has of it. */
   async refreshPart(client: AstraClient, wire: Readable<T>, expected: () => Iterable<T>): Promise<Listed> {
-    const askedAt = ++this.#clock;
+    const [askedAt, startedAt] = [++this.#clock, monotonic()];
+    const isNews = (id: string, object?: T) =>
+      this.#isOlder(id, askedAt) && !this.#writes.isOutdated(id, object, startedAt);
     const listed = new Set<string>();
     const doubtful: string[] = [];
     for await (const page of client.pages(wire, undefined, wire === this.wire ? this.#pages : undefined)) {
@@ -118,13 +139,13 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
         // The page is kept, so it must share the copy's object rather than hold a second.
         if (this.#has(object)) page[index] = this.#objects.get(object.id) ?? object;
         else if (!this.#knownAt.has(object.id)) this.#store(object.id, object);
-        else if (this.#isOlder(object.id, askedAt)) doubtful.push(object.id);
+        else if (isNews(object.id, object)) doubtful.push(object.id);
       }
     }
     if (listed.size === 0 && this.options.isNeverEmpty && wire === this.wire) throw this.#falselyEmpty();
     for (const id of doubtful) await this.read(client, id, true);
     const absent: string[] = [];
-    for (const { id } of expected()) if (!listed.has(id) && this.#isOlder(id, askedAt)) absent.push(id);
+    for (const { id } of expected()) if (!listed.has(id) && isNews(id)) absent.push(id);
     return { count: listed.size, falseAbsences: await this.#checkAbsent(client, absent, listed.size > 0) };
   }
 
@@ -139,6 +160,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
       this.#isFalselyEmpty = count === 0 && falseAbsences > 0 && this.#listedCount > 0;
       if (!this.#isFalselyEmpty) this.#listedCount = count;
       this.#listedAt = startedAt;
+      this.#writes.forgetUpTo(startedAt - DISTRUST_LISTS_MS);
       this.#prune();
     } finally {
       this.#listing = undefined;
@@ -174,6 +196,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   #learn(id: string, object: T | undefined, clock: number): void {
     if (!this.#isOlder(id, clock)) return;
     this.#knownAt.set(id, clock);
+    this.#unconfirmed.delete(id);
     this.#store(id, object && { ...object, fresh: undefined });
   }
 

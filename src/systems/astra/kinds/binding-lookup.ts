@@ -38,12 +38,12 @@ export const isForAnother = (input: BindingInput, binding: Binding): boolean =>
 export const observeBindings = (kind: Kind, io: BindingIo, freshness: Freshness): Promise<Seen<CheckedBinding>> =>
   observeCopies(
     freshness,
-    (id) => read(kind, io, id),
+    (id) => read(kind, io, id, freshness),
     () => find(kind, io, freshness),
   );
 
 /** With all else that a write to it rests on. */
-async function read(kind: Kind, io: BindingIo, id: string): Promise<CheckedBinding | undefined> {
+async function read(kind: Kind, io: BindingIo, id: string, freshness: Freshness): Promise<CheckedBinding | undefined> {
   const { inventory } = io.session;
   const binding = await inventory.bindings.read(clientOf(io), id);
   if (!binding) return undefined;
@@ -58,7 +58,7 @@ async function read(kind: Kind, io: BindingIo, id: string): Promise<CheckedBindi
   const keepers = isEnding ? successorsOf(kind, io, binding) : [io];
   if (keepers.some(({ spec }) => spec.scope?.namespaces)) await readUnlistedNamespaces(io, binding);
   const mayGo = isEnding || isForAnother(io, binding) || inventory.bindings.labelled(io.ownerLabel).length > 1;
-  return mayGo ? checkIfLast(io, binding) : binding;
+  return mayGo ? checkIfLast(io, binding, freshness) : binding;
 }
 
 /** The bindings that the resource holds, or else those of its principal that it might reuse, adopt or observe. */

@@ -25,6 +25,8 @@ export async function findHeld<T extends Managed>(io: Io<AstraInput>, collection
   const { id, owned } = io.status;
   const recorded = collection.get(id);
   if (id && (!recorded || (owned && recorded.owner !== io.ownerLabel))) await collection.read(clientOf(io), id);
+  for (const copy of knownCopies(io, collection))
+    if (collection.isUnconfirmed(copy.id)) await collection.read(clientOf(io), copy.id);
   const copies = knownCopies(io, collection);
   for (const copy of copies) io.dependsOn(copy.id);
   const held = heldByLabel(io, copies);

@@ -74,7 +74,7 @@ function deleteWithBinding(input: UserInput, user: User, parked: CheckedBinding)
     intent: () => ({ removedAtGeneration: input.resource.metadata.generation }),
     async run(io) {
       await step.run(io);
-      io.session.inventory.users.record(user.id, undefined);
+      io.session.inventory.users.recordWrite(user.id, undefined);
     },
   };
 }

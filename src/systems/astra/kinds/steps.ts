@@ -61,7 +61,7 @@ export function createStep<T extends Managed>({ session }: AccountView, draft: D
     async run(caller) {
       const [client, collection] = [clientOf(caller), collectionOf<T>(session.inventory, draft)];
       const object = await client.create(collection.wire, draft);
-      collection.record(object.id, object);
+      collection.recordWrite(object.id, object);
       session.learnUser(client, object.fresh?.createdBy);
       return { created: object.id };
     },
@@ -71,13 +71,12 @@ export function createStep<T extends Managed>({ session }: AccountView, draft: D
 /** `before` must come from a fresh read. Resolves to the object as Astra then has it, if it says. */
 export async function replace<T extends Managed>(caller: AstraCaller, before: T, changes: Partial<T>) {
   const [client, collection] = [clientOf(caller), collectionOf<T>(caller.session.inventory, before)];
-  const after = { ...before, ...changes };
-  await client.replace(collection.wire, after).catch(asConflict);
+  await client.replace(collection.wire, { ...before, ...changes }).catch(asConflict);
+  // Not `before`, which may carry what a kind has read besides, such as a password.
+  const copy = collection.get(before.id);
+  if (copy) collection.recordWrite(before.id, { ...copy, ...changes });
   // The write has landed, whatever becomes of this read.
-  return collection.read(client, before.id).catch(() => {
-    collection.record(before.id, after);
-    return undefined;
-  });
+  return collection.read(client, before.id).catch(() => undefined);
 }
 
 export function changeStep<T extends Managed>(
@@ -116,7 +115,7 @@ export function deleteStep({ session: { inventory } }: AccountView, object: Mana
       const collection = collectionOf(inventory, object);
       const sideEffects = grantsOf(inventory, object);
       await clientOf(caller).delete(collection.wire, object.id).catch(asConflict);
-      collection.record(object.id, undefined);
+      collection.recordWrite(object.id, undefined);
       return sideEffects.length > 0 ? { change: { sideEffects } } : {};
     },
   };

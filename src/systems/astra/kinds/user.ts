@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { holdsByLabel, type Io, type Kind, type Outcome } from '../../../reconcile/index.ts';
+import { type Freshness, holdsByLabel, type Io, type Kind, type Outcome } from '../../../reconcile/index.ts';
 import { asPrincipal, keysOfUser, nameOf } from '../api/inventory.ts';
 import { canSignIn, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
@@ -58,7 +58,7 @@ export const userKind: Kind<UserInput, ObservedUser> = {
   observe: (io, freshness) =>
     observeCopies(
       freshness,
-      (id) => read(io, id),
+      (id) => read(io, id, freshness),
       () => findPrincipal(io, userLookup(io), freshness),
     ),
 
@@ -73,7 +73,7 @@ export const userKind: Kind<UserInput, ObservedUser> = {
   },
 };
 
-async function read(io: Io<UserInput>, id: string): Promise<ObservedUser | undefined> {
+async function read(io: Io<UserInput>, id: string, freshness: Freshness): Promise<ObservedUser | undefined> {
   const { inventory } = io.session;
   const user: ObservedUser | undefined = await inventory.users.read(clientOf(io), id);
   if (!user) return undefined;
@@ -83,10 +83,10 @@ async function read(io: Io<UserInput>, id: string): Promise<ObservedUser | undef
   const copy = parkedCopy();
   const parked = copy && (await inventory.bindings.read(clientOf(io), copy.id));
   if (parked && isParked(parked))
-    user.parked = isDoomed(parked) || isSuperseded(io, parked) ? await checkIfLast(io, parked) : parked;
+    user.parked = isDoomed(parked) || isSuperseded(io, parked) ? await checkIfLast(io, parked, freshness) : parked;
   const leftoverID = leftoverOf(io, user)?.id;
   const leftover = leftoverID === undefined ? undefined : await inventory.bindings.read(clientOf(io), leftoverID);
-  user.leftover = leftover && (await checkIfLast(io, leftover));
+  user.leftover = leftover && (await checkIfLast(io, leftover, freshness));
   if (user.authProvider === 'local' && passwordIsPending(io, user)) user.password = await readPassword(io, user);
   return user;
 }

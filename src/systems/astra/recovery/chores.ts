@@ -1,4 +1,4 @@
-import { type Chore, notYet, sharingOwner } from '../../../reconcile/index.ts';
+import { type Chore, type Freshness, notYet, sharingOwner } from '../../../reconcile/index.ts';
 import { currentReady } from '../../../schema/conditions.ts';
 import { isManaging, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { type Binding, type Group, labelOf, type User } from '../api/model.ts';
@@ -38,12 +38,16 @@ function stepsForUser(view: AccountView, user: User): AstraStep[] {
   return [guardPrincipal(view, user, 'delete', purge)];
 }
 
-async function stepsFor(caller: AstraCaller, copy: Managed): Promise<AstraStep[]> {
+async function stepsFor(
+  caller: AstraCaller,
+  copy: Managed,
+  freshness: Pick<Freshness, 'showsUnanswered'>,
+): Promise<AstraStep[]> {
   const { users, groups, bindings } = caller.session.inventory;
   const object = await ('role' in copy ? bindings : 'email' in copy ? users : groups).read(clientOf(caller), copy.id);
   if (!object || !isDeletedHere(caller, object)) return [];
   if ('role' in object)
-    return planRemoval(caller, await checkIfLast(caller, object), withoutRecord(object.labels)).steps;
+    return planRemoval(caller, await checkIfLast(caller, object, freshness), withoutRecord(object.labels)).steps;
   if (isDeclared(caller, object)) return [];
   if ('email' in object) return stepsForUser(caller, object);
   return [guardPrincipal(caller, object, 'delete', { ...deleteStep(caller, object, 'revoke'), destroys: true })];
@@ -74,7 +78,8 @@ export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraS
   for (const object of due.filter((it) => isDeletedHere(view, it))) {
     yield {
       subjects: ['role' in object ? object.principalID : object.id],
-      plan: async (caller) => (await stepsFor(caller, object)).map((step) => noteRefusal(step, refusals)),
+      plan: async (caller, freshness) =>
+        (await stepsFor(caller, object, freshness)).map((step) => noteRefusal(step, refusals)),
     };
   }
   session.refusedDeletions = refusals;

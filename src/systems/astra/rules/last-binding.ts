@@ -1,4 +1,4 @@
-import { notYet, type Outcome } from '../../../reconcile/index.ts';
+import { type Freshness, notYet, type Outcome } from '../../../reconcile/index.ts';
 import { Contradiction } from '../api/collection.ts';
 import type { Binding, Label, User } from '../api/model.ts';
 import { isSameGrant, NO_ACCESS } from '../kinds/grant.ts';
@@ -25,7 +25,11 @@ function userAtRisk({ session }: AccountView, binding: Binding): User | undefine
 }
 
 /** A list may lag, so another binding counts only once it has been read by itself. */
-export async function checkIfLast(caller: AstraCaller, binding: Binding): Promise<CheckedBinding> {
+export async function checkIfLast(
+  caller: AstraCaller,
+  binding: Binding,
+  { showsUnanswered }: Pick<Freshness, 'showsUnanswered'>,
+): Promise<CheckedBinding> {
   const { inventory } = caller.session;
   if (!inventory.principal(binding)) return binding;
   if (!userAtRisk(caller, binding)) return { ...binding, isLast: false };
@@ -33,7 +37,9 @@ export async function checkIfLast(caller: AstraCaller, binding: Binding): Promis
   let doubt: string | undefined;
   for (const { id } of await inventory.readBindingsOf(client, binding)) {
     try {
-      if (id !== binding.id && (await inventory.bindings.read(client, id))) return { ...binding, isLast: false };
+      if (id === binding.id || !(await inventory.bindings.read(client, id))) continue;
+      if (showsUnanswered) return { ...binding, isLast: false };
+      doubt = `Astra may not show yet whether a write that got no answer deleted the role binding ${id}.`;
     } catch (error) {
       if (!(error instanceof Contradiction)) throw error;
       doubt = error.message;
