@@ -16,6 +16,7 @@ export class Changes {
   /** The last owner label of each object, which outlives the label's removal by hand. */
   readonly ownerLabels = new Map<string, string>();
   readonly madeByOperator = new Set<string>();
+  readonly createdAt = new Map<string, number>();
   readonly #byHand: { change: Change; at: number }[] = [];
 
   constructor(private readonly history: History) {}
@@ -29,6 +30,7 @@ export class Changes {
     const { kind, action, id, before, after, by, cause } = change;
     const object = after ?? before;
     if (labelOn(object)) this.ownerLabels.set(id, labelOn(object));
+    if (action === 'create') this.createdAt.set(id, this.history.clock.now);
     if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });
     else if (action === 'create') this.madeByOperator.add(id);
     const { email, authID, isEnabled, role, roleConstraints, userID, groupID } = object;

@@ -82,6 +82,16 @@ const steps = [
   [1, step('createByHand', { pick, email: oneOf(...NEW_EMAILS), role, what: oneOf('binding', 'user', 'token') })],
   [1, step('deleteByHand', { pick, what: oneOf('bindings', 'users', 'groups', 'tokens', 'Secret') })],
   [7, mishap('failAstra', callFault(ASTRA_FAULTS))],
+  [2, mishap('lagLists', { lagMs: oneOf(300, 1500, LAG_MS), forMs: oneOf(2000, 10_000) })],
+  [1, mishap('lagReads', { lagMs: oneOf(300, LAG_MS), forMs: oneOf(2000, 10_000) })],
+  [
+    2,
+    mishap('deny', {
+      fault: oneOf('missingObject', 'missingCollection', 'emptyList', 'shortList'),
+      skip: fc.nat(5),
+      pick,
+    }),
+  ],
   [1, mishap('lagTooLong', { lagMs: oneOf(LAG_MS + 500, 3 * LAG_MS), forMs: oneOf(10_000) })],
   [2, mishap('keepDenying', { ...callFault(ASTRA_FAULTS), fault: oneOf('emptyList', 'missingCollection') })],
 ];

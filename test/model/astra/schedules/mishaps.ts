@@ -1,5 +1,6 @@
 import { faults } from '../../../../src/simulation/faults.ts';
 import { astraFaults, isList } from '../../../../src/systems/astra/simulator/faults.ts';
+import { problemReply } from '../../../../src/systems/astra/simulator/problems.ts';
 import { CALL_FAULTS, CALL_SCOPES, denyOnce, outsideModel, spoilCalls } from '../../../support/schedules/mishaps.ts';
 
 export const ASTRA_FAULTS = {
@@ -30,6 +31,26 @@ function lagLists({ astra, history }, { lagMs, forMs }) {
   setTimeout(() => endLag(), forMs);
 }
 
+/** Reads by id lag too: one gets the oldest reply of the last `lagMs`, and a new object is not there yet. */
+function lagReads(world, step) {
+  const { astra, clock, changes } = world;
+  const { lagMs, forMs } = step;
+  const replies = [];
+  const serveStale = async ({ path }, next) => {
+    const at = clock.now;
+    if (changes.createdAt.get(path.split('/').at(-1)) > at - lagMs) return problemReply(2);
+    const stale = replies.find((it) => it.path === path && it.at > at - lagMs);
+    if (stale) return stale.reply;
+    const reply = await next();
+    if (reply.status === 200) replies.push({ path, at, reply });
+    return reply;
+  };
+  const endLag = astra.intercept(serveStale, { when: (request) => !request.write && !isList(request) });
+  setTimeout(() => endLag(), forMs);
+  world.history.log('reads by id lag');
+  lagLists(world, step);
+}
+
 export const mishaps = {
   failAstra: (world, step) =>
     spoilCalls(
@@ -40,6 +61,7 @@ export const mishaps = {
     ),
 
   lagLists,
+  lagReads,
   deny: (world, step) => denyOnce(world, step, ...DENIALS[step.fault](step.pick)),
 
   lagTooLong: outsideModel(lagLists),
