@@ -51,6 +51,7 @@ class DemoStage implements Stage {
   readonly operator: Operator;
   readonly #store = new MemoryStore();
   readonly #paint = painter();
+  #samples: Input['manifests'] = [];
 
   constructor(
     private readonly system: System,
@@ -61,7 +62,8 @@ class DemoStage implements Stage {
     this.operator = new Operator({
       cluster: this.#store,
       openTransport,
-      systems: [system],
+      // The simulator's reads do not lag.
+      systems: [{ ...system, lagMs: 0 }],
       log,
       events: false,
       handoverMs: 0,
@@ -73,7 +75,8 @@ class DemoStage implements Stage {
     const connections = new Map<string, object | undefined>();
     for (const secret of secrets) await this.#store.apply(SECRET, secret);
     for (const configMap of configMaps) await this.#store.apply(CONFIG_MAP, configMap);
-    for (const { type, manifest } of manifests.filter((it) => it.type !== connection.type)) {
+    this.#samples = manifests.filter((it) => it.type !== connection.type);
+    for (const { type, manifest } of this.#samples) {
       connections.set((manifest.spec as CommonSpec).accountRef.name, undefined);
       await this.#store.apply(type, manifest);
     }
@@ -130,6 +133,16 @@ class DemoStage implements Stage {
 
   async delete(kind: string, name: string): Promise<void> {
     await this.#store.delete(this.#typeOf(kind), { namespace: 'default', name });
+    await this.operator.settle();
+  }
+
+  async deleteAll(): Promise<void> {
+    for (const { type, manifest } of this.#samples) await this.#store.delete(type, manifest.metadata);
+    await this.operator.settle();
+  }
+
+  async applyAll(): Promise<void> {
+    for (const { type, manifest } of this.#samples) await this.#store.apply(type, manifest);
     await this.operator.settle();
   }
 

@@ -12,6 +12,10 @@ export interface Stage {
   /** Merges fields into the spec of a sample. */
   edit(kind: string, name: string, spec: object): Promise<void>;
   delete(kind: string, name: string): Promise<void>;
+  /** Deletes every sample at once, as a GitOps tool does when their files are gone. */
+  deleteAll(): Promise<void>;
+  /** Applies every sample again, as it is in its file. */
+  applyAll(): Promise<void>;
 }
 
 export interface ShownResource {

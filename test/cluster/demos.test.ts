@@ -10,6 +10,15 @@ test.for(SYSTEM_NAMES)('the built demo of %s finds its samples and brings each i
   expect(rows.filter((row) => !/ True +Synced /.test(row))).toEqual([]);
 });
 
+test('the demo ends with a commit that deletes everyone, and a revert that brings them back as they were', async () => {
+  const [deleted, reverted] = (await runToEnd(process.execPath, [CLI, 'demo'])).trim().split('\n\n').slice(-2);
+  const ada = 'Ada has the same id: yes. Her token is kept: yes. She can sign in with her password:';
+  expect(deleted.split('\n').slice(2)).toEqual([expect.stringMatching(/^AstraAccount /), `${ada} no.`]);
+  const [, , ...rows] = reverted.split('\n');
+  expect(rows.pop()).toBe(`${ada} yes.`);
+  expect(rows.filter((row) => / True +Synced /.test(row))).toHaveLength(8);
+});
+
 async function simulateWithTls(system: string) {
   const simulator = startDaemon(process.execPath, [CLI, 'simulate', '--system', system, '--tls']);
   onTestFinished(async () => {

@@ -7,6 +7,7 @@ spec:
   url: https://astra.example.com
   accountID: 00000000-0000-4000-8000-000000000000
   ownerID: prod
+  recoveryWindow: 720h
   tokenSecretRef:
     namespace: astra-operator
     name: astra-credentials

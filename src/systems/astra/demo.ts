@@ -9,7 +9,7 @@ export function systemDemo(): SystemDemo {
   return {
     simulator: astra,
     credentials: { token: astra.token },
-    address: (url, secret) => ({ url, accountID: astra.accountID, tokenSecretRef: secret }),
+    address: (url, secret) => ({ url, accountID: astra.accountID, tokenSecretRef: secret, recoveryWindow: '720h' }),
     openTenant: { namespaces: ['*'], maxRole: 'owner' },
     environment: (url) => ({ ASTRA_URL: url, ASTRA_ACCOUNT_ID: astra.accountID, ASTRA_TOKEN: astra.token }),
     runByHand: () => runByHand(astra),
@@ -49,6 +49,8 @@ function holds(astra: AstraSimulator, { kind, status }: ShownResource): string |
   return token ? `token "${token.name}"` : astra.groups.get(id)?.authID;
 }
 
+const yesOrNo = (isSo: boolean): string => (isSo ? 'yes' : 'no');
+
 async function story(astra: AstraSimulator, stage: Stage): Promise<void> {
   const ada = astra.users.byEmail('ada@example.com');
   const [binding] = astra.bindings.of(ada?.id ?? '');
@@ -64,12 +66,37 @@ async function story(astra: AstraSimulator, stage: Stage): Promise<void> {
   await stage.say("Ada's last binding is deleted. Astra alone would delete Ada with it.");
   const password = 'her own password';
   astra.credentials.setPassword(ada.id, password);
-  const signsIn = () => (astra.canSignIn(ada.email, password) ? 'yes' : 'no');
+  const signsIn = () => yesOrNo(astra.canSignIn(ada.email, password));
   const before = signsIn();
   await stage.delete('AstraRoleBinding', 'ada-shop');
   await stage.show('ada');
   const grants = astra.bindings.of(ada.id).map((left) => grantOf(astra, left));
-  await stage.note(`Kept with the same id: ${astra.users.byEmail(ada.email)?.id === ada.id ? 'yes' : 'no'}`);
+  await stage.note(`Kept with the same id: ${yesOrNo(astra.users.byEmail(ada.email)?.id === ada.id)}`);
   await stage.note(`Can sign in: ${signsIn()} (before: ${before})`);
   await stage.note(`Access: ${grants.join('; ')}`);
+  await badCommit(astra, stage, { id: ada.id, email: ada.email, password });
+}
+
+async function badCommit(astra: AstraSimulator, stage: Stage, ada: Record<'id' | 'email' | 'password', string>) {
+  await stage.say('Ada gets her binding back, and makes a personal token.');
+  await stage.applyAll();
+  const token = astra.tokens.add({ userID: ada.id, name: 'laptop' });
+  const checkOnAda = () =>
+    stage.note(
+      [
+        `Ada has the same id: ${yesOrNo(astra.users.byEmail(ada.email)?.id === ada.id)}.`,
+        `Her token is kept: ${yesOrNo(astra.tokens.get(token.id) !== undefined)}.`,
+        `She can sign in with her password: ${yesOrNo(astra.canSignIn(ada.email, ada.password))}.`,
+      ].join(' '),
+    );
+  await checkOnAda();
+
+  await stage.say('A bad commit deletes everyone. Their access ends at once, and recoveryWindow keeps the users.');
+  await stage.deleteAll();
+  await stage.show();
+  await checkOnAda();
+  await stage.say('The commit is reverted.');
+  await stage.applyAll();
+  await stage.show();
+  await checkOnAda();
 }
