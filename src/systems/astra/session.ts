@@ -12,9 +12,11 @@ import {
   versionOf,
 } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
+import { monotonic } from '../../kube/clock.ts';
 import { keyOf } from '../../kube/cluster.ts';
 import { AstraClient, fitsInHeader } from './api/client.ts';
 import { Inventory } from './api/inventory.ts';
+import type { User } from './api/model.ts';
 import { type Census, takeCensus } from './census.ts';
 import type { AccountFacts, AccountSpec } from './schemas/account.ts';
 
@@ -34,13 +36,20 @@ interface Identity {
   secretVersion: string;
   /** Astra has no "who am I": it shows only as the author of a write. */
   userID?: string;
+  /** Set when a reply has named no user as the author of a change, or of a new object. */
+  hidesModifier?: boolean;
+  hidesCreator?: boolean;
+  /** By the id of a principal: a user behind it that may be the operator's. */
+  candidates?: Map<string, User>;
+  /** When the token was first read, on the monotonic clock. */
+  since: number;
   /** Known when an AstraToken issued it. */
   tokenID?: string;
 }
 
 export class AstraSession implements Session<AccountSpec, AccountFacts> {
   readonly inventory: Inventory;
-  identity: Identity = { token: '', secretVersion: '' };
+  identity: Identity = { token: '', secretVersion: '', since: 0 };
   census?: Census;
   /** Why the last resync could not carry out recorded deletions. */
   refusedDeletions: string[] = [];
@@ -68,11 +77,13 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   async refresh(): Promise<void> {
     await this.#readToken();
     await this.inventory.refresh(this.lister);
+    // The id in the status may be no user's.
+    this.identity.userID = this.inventory.users.get(this.identity.userID)?.id;
   }
 
-  /** Takes note of the author of a write that `client` made. */
+  /** Takes note of the author of a write that `client` made. Astra may name a service of its own instead of a user. */
   learnUser(client: AstraClient, userID: string | undefined): void {
-    if (client.login.token === this.identity.token) this.identity.userID ??= userID;
+    if (client.login.token === this.identity.token) this.identity.userID ??= this.inventory.users.get(userID)?.id;
   }
 
   facts(): AccountFacts {
@@ -101,7 +112,7 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
     }
     const { status } = this.connection.resource;
     const userID = status?.secretVersion === secretVersion ? status.userID : undefined;
-    this.identity = { token, secretVersion, userID, tokenID: recordOf(secret)?.id };
+    this.identity = { token, secretVersion, userID, tokenID: recordOf(secret)?.id, since: monotonic() };
     this.connection.notify(ACCOUNT_TOKEN);
   }
 }

@@ -27,13 +27,11 @@ const page = z.object({
   items: z.array(z.unknown()).nullable(),
   metadata: z.object({ continue: z.string().nullish() }).nullish(),
 });
+const optionalText = z.string().optional().catch(undefined);
 const authors = z.object({
-  metadata: z.object({
-    createdBy: z.string().optional(),
-    modifiedBy: z.string().optional(),
-    modificationTimestamp: z.string().optional().catch(undefined),
-  }),
+  metadata: z.object({ createdBy: optionalText, modifiedBy: optionalText, modificationTimestamp: optionalText }),
 });
+const astraObject = z.object({ type: z.string().startsWith('application/astra-') });
 
 export const fitsInHeader = (token: string): boolean => /^[\x20-\x7e]+$/.test(token);
 
@@ -86,9 +84,32 @@ export class AstraClient {
 
   /** Fails with problem 38 when the object has changed since it was read. */
   async replace<T extends AstraObject>(wire: Writable<T>, object: T): Promise<void> {
+    const { etag, content } = object.fresh ?? {};
+    try {
+      await this.#put(wire, object, etag);
+    } catch (error) {
+      if (!etag || !hasRemoteCode(error, Problem.preconditionFailed)) throw error;
+      // An ETag may cover a user's last activity, and so change with each call that the operator's own user makes.
+      const present = (await this.get(wire, object.id))?.fresh;
+      if (!present || present.etag === etag || present.content !== content) throw error;
+      await this.#put(wire, object, present.etag).catch(async (again: unknown) => {
+        const isSame = async () => (await this.get(wire, object.id))?.fresh?.content === content;
+        if (!hasRemoteCode(again, Problem.preconditionFailed) || !(await isSame())) throw again;
+        await this.#put(wire, object);
+      });
+    }
+  }
+
+  async #put<T extends AstraObject>(wire: Writable<T>, object: T, etag?: string): Promise<void> {
     const content = contentOf(wire, object, wire.toReplace(object));
-    if (object.fresh?.etag) content.headers['if-match'] = object.fresh.etag;
-    await this.#call(`change the ${wire.noun}`, 'PUT', pathOf(wire, object.id), content);
+    if (etag) content.headers['if-match'] = etag;
+    try {
+      await this.#call(`change the ${wire.noun}`, 'PUT', pathOf(wire, object.id), content);
+    } catch (error) {
+      const valid = error instanceof RemoteError && error.status === 400 && wire.withoutInvalid?.(object);
+      if (!valid) throw error;
+      await this.#put(wire, valid, etag);
+    }
   }
 
   async delete(wire: Readable<AstraObject>, id: string): Promise<void> {
@@ -123,16 +144,19 @@ export class AstraClient {
     // A proxy's sign-in page comes with 200, and must not pass for a write that was made.
     const isSuccess = reply.status >= 200 && reply.status < 300;
     if (isSuccess && (reply.status === 204 || method === 'GET' || method === 'POST')) return reply;
+    if (isSuccess && astraObject.safeParse(jsonOf(reply)).success) return reply;
     throw errorFrom(reply, doing);
   }
 }
 
 type Content = Pick<HttpRequest, 'headers' | 'body'>;
 
-function contentOf<T>({ mediaType, version }: Writable<T>, object: Draft<AstraObject>, fields: object): Content {
+function contentOf<T extends AstraObject>(wire: Writable<T>, object: Draft<T>, fields: object): Content {
+  const { mediaType, version } = wire;
+  const labels = [...labelsToSend(object), ...(wire.ownLabels?.(object) ?? [])];
   return {
     headers: { 'content-type': `${mediaType}+json` },
-    body: JSON.stringify({ type: mediaType, version, ...fields, metadata: { labels: labelsToSend(object) } }),
+    body: JSON.stringify({ type: mediaType, version, ...fields, metadata: { labels } }),
   };
 }
 
@@ -165,6 +189,10 @@ function readPage<T>(wire: Readable<T>, reply: HttpReply, doing: string): Page<T
 function readObject<T extends AstraObject>(wire: Readable<T>, reply: HttpReply, doing: string): T {
   const json = jsonOf(reply);
   const object = decode(wire.read, json, doing);
-  object.fresh = { etag: reply.headers.etag, ...authors.safeParse(json).data?.metadata };
+  object.fresh = {
+    etag: reply.headers.etag,
+    content: JSON.stringify(object),
+    ...authors.safeParse(json).data?.metadata,
+  };
   return object;
 }

@@ -20,7 +20,14 @@ export interface AstraObject {
   labels: readonly Label[];
   createdAt?: number;
   /** Only on an object that was just read or created, never on the inventory's copy. */
-  fresh?: { etag?: string; createdBy?: string; modifiedBy?: string; modificationTimestamp?: string };
+  fresh?: {
+    etag?: string;
+    /** All that the operator read of it, to tell a change that matters from one that does not. */
+    content?: string;
+    createdBy?: string;
+    modifiedBy?: string;
+    modificationTimestamp?: string;
+  };
 }
 
 export interface PostalAddress {
@@ -41,6 +48,8 @@ export interface User extends AstraObject {
   companyName?: string;
   phone?: string;
   postalAddress?: PostalAddress;
+  /** What Astra has of an address that lacks a required key. */
+  partialAddress?: Partial<PostalAddress>;
   sendWelcomeEmail?: boolean;
   isEnabled: boolean;
   state?: string;
@@ -60,6 +69,11 @@ export interface Grant {
 export interface Binding extends AstraObject, Grant {
   principalType: 'user' | 'group';
   principalID: string;
+  /**
+   * Set when the reply has no `roleConstraints`, which may stand for the default, `*`, or for an empty list. They
+   * count as `default` unless a label says that the operator wrote an empty list and saw Astra leave it out.
+   */
+  omitted?: 'default' | 'empty';
 }
 
 export interface Token extends AstraObject {

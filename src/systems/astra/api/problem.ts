@@ -11,15 +11,17 @@ export const Problem = {
   invalidToken: '4',
   badParameter: '5',
   notPermitted: '11',
+  noUser: '13',
   callerDisabled: '14',
   preconditionFailed: '38',
   credentialExists: '39',
+  samePassword: '81',
   notAuthorized: '166',
 } as const;
 
 /** One of the two signs that an object is gone. Alone it proves nothing. */
 export const saysMissing = (error: unknown): boolean =>
-  hasRemoteCode(error, Problem.noObject, Problem.noCollection) && error.status === 404;
+  hasRemoteCode(error, Problem.noObject, Problem.noCollection, Problem.noUser) && error.status === 404;
 
 const reasons = z
   .array(z.object({ name: z.string(), reason: z.string() }))

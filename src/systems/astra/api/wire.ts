@@ -32,6 +32,10 @@ export interface Writable<T> extends Readable<T> {
   toCreate(object: Draft<T>, accountID: string): object;
   /** Holds every field, since Astra may clear one that is left out. */
   toReplace(object: T): object;
+  /** Labels that `read` turns into fields. */
+  ownLabels?(object: Draft<T>): Label[];
+  /** The object without what Astra gave but its schema forbids, for when it refuses that. Undefined if it has none. */
+  withoutInvalid?(object: T): T | undefined;
 }
 
 const NIL_ID = '00000000-0000-0000-0000-000000000000';
@@ -72,12 +76,15 @@ export const labelsToSend = ({ owner, labels }: Draft<AstraObject>): readonly La
 
 const address = z.record(z.string(), text).nullish();
 
-/** An unset address comes as one of empty strings. */
-function readAddress(wire: z.output<typeof address>): PostalAddress | undefined {
-  const { addressCountry, addressLocality, addressRegion, postalCode, streetAddress1, streetAddress2 } = wire ?? {};
-  if (!addressCountry || !addressLocality || !addressRegion || !postalCode || !streetAddress1) return undefined;
-  const required = { addressCountry, addressLocality, addressRegion, postalCode, streetAddress1 };
-  return streetAddress2 ? { ...required, streetAddress2 } : required;
+const REQUIRED_IN_ADDRESS = ['addressCountry', 'addressLocality', 'addressRegion', 'postalCode', 'streetAddress1'];
+const ADDRESS_KEYS = [...REQUIRED_IN_ADDRESS, 'streetAddress2'];
+
+/** An unset key comes as an empty string. */
+function readAddress(wire: z.output<typeof address>): Pick<User, 'postalAddress' | 'partialAddress'> {
+  const keys = ADDRESS_KEYS.filter((key) => wire?.[key]);
+  const given: Partial<PostalAddress> = Object.fromEntries(keys.map((key) => [key, wire?.[key]]));
+  if (REQUIRED_IN_ADDRESS.every((key) => keys.includes(key))) return { postalAddress: given as PostalAddress };
+  return keys.length > 0 ? { postalAddress: undefined, partialAddress: given } : { postalAddress: undefined };
 }
 
 const profile = (user: Draft<User>) => ({
@@ -88,7 +95,7 @@ const profile = (user: Draft<User>) => ({
   lastName: user.lastName,
   companyName: user.companyName || undefined,
   phone: user.phone,
-  postalAddress: user.postalAddress,
+  postalAddress: user.postalAddress ?? user.partialAddress,
   sendWelcomeEmail: user.sendWelcomeEmail?.toString(),
 });
 
@@ -121,7 +128,7 @@ export const USERS: Writable<User> = {
       lastName: wire.lastName ?? undefined,
       companyName: wire.companyName || undefined,
       phone: wire.phone || undefined,
-      postalAddress: readAddress(wire.postalAddress),
+      ...readAddress(wire.postalAddress),
       sendWelcomeEmail: isTrue(wire.sendWelcomeEmail),
       isEnabled: isTrue(wire.isEnabled ?? true),
       state: wire.state || undefined,
@@ -129,6 +136,8 @@ export const USERS: Writable<User> = {
     })),
   toCreate: profile,
   toReplace: (user) => ({ isEnabled: String(user.isEnabled), state: user.state, ...profile(user) }),
+  withoutInvalid: (user) =>
+    user.partialAddress && !user.postalAddress ? { ...user, partialAddress: undefined } : undefined,
 };
 
 const groupFields = ({ authID, name }: Draft<Group>) => ({ authProvider: 'ldap', authID, name });
@@ -137,7 +146,8 @@ export const GROUPS: Writable<Group> = {
   noun: 'group',
   path: 'core/v1/groups',
   mediaType: 'application/astra-group',
-  version: '1.1',
+  // Releases up to 23.06 know no other, and 1.1 adds no field.
+  version: '1.0',
   read: z
     .object({ id, metadata, authID: z.string(), name: text })
     .transform((wire) => ({ authID: wire.authID, name: wire.name || undefined, ...common(wire) })),
@@ -146,6 +156,10 @@ export const GROUPS: Writable<Group> = {
 };
 
 const EVERYTHING = ['*'];
+/** A stored format. See `Binding.omitted`. */
+const EMPTY_SCOPE: Label = { name: 'astra-operator.io/scope', value: 'empty' };
+
+const isEverything = (constraints: readonly string[]): boolean => constraints.length === 1 && constraints[0] === '*';
 
 export const BINDINGS: Writable<Binding> = {
   noun: 'role binding',
@@ -163,13 +177,19 @@ export const BINDINGS: Writable<Binding> = {
     })
     .transform((wire) => {
       const isUser = Boolean(wire.userID) && wire.userID !== NIL_ID;
-      const constraints = wire.roleConstraints ?? [];
+      const object = common(wire);
+      const isLabelled = object.labels.some(({ name }) => name === EMPTY_SCOPE.name);
+      if (isLabelled) object.labels = object.labels.filter(({ name }) => name !== EMPTY_SCOPE.name);
+      const ifOmitted: Binding['omitted'] = isLabelled ? 'empty' : 'default';
+      const omitted = wire.roleConstraints === undefined ? ifOmitted : undefined;
+      const constraints = wire.roleConstraints ?? (omitted === 'default' ? EVERYTHING : []);
       return {
         principalType: isUser ? ('user' as const) : ('group' as const),
         principalID: (isUser ? wire.userID : wire.groupID) ?? NIL_ID,
         role: wire.role,
-        constraints: constraints.length === 1 && constraints[0] === '*' ? EVERYTHING : constraints,
-        ...common(wire),
+        constraints: isEverything(constraints) ? EVERYTHING : constraints,
+        ...(omitted && { omitted }),
+        ...object,
       };
     }),
   toCreate: ({ principalType, principalID, role, constraints }, accountID) => ({
@@ -178,7 +198,12 @@ export const BINDINGS: Writable<Binding> = {
     role,
     roleConstraints: constraints,
   }),
-  toReplace: ({ role, constraints }) => ({ role, roleConstraints: constraints }),
+  // Astra keeps constraints that a PUT leaves out, so a wrong guess about omitted ones widens nothing.
+  toReplace: ({ role, constraints, omitted }) => ({
+    role,
+    roleConstraints: omitted === 'default' && isEverything(constraints) ? undefined : constraints,
+  }),
+  ownLabels: ({ constraints, omitted }) => (omitted === 'empty' && constraints.length === 0 ? [EMPTY_SCOPE] : []),
 };
 
 const segment = encodeURIComponent;

@@ -8,7 +8,7 @@ import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isDeleted, labelChanges, labelFacts, wantedLabels } from './labels.ts';
-import { checkKeysFree, findPrincipal, locate, observeCopies, waitingFor } from './lookup.ts';
+import { checkKeysFree, findPrincipal, locate, observeCopies, observedFact, waitingFor } from './lookup.ts';
 import { groupLookup } from './principal.ts';
 import { changeStep, createStep, deleteStep } from './steps.ts';
 
@@ -35,11 +35,14 @@ export const groupKind: Kind<GroupInput, Group> = {
   plan(input, group, goal) {
     if (!group) {
       const draft = { ...input.spec, labels: wantedLabels(input), owner: input.ownerLabel };
-      return { status: labelFacts(input), steps: [createStep<Group>(input, draft)] };
+      return { status: { observedAs: undefined, ...labelFacts(input) }, steps: [createStep<Group>(input, draft)] };
     }
     if (goal === 'present' && isDeleted(group) && !input.isObserving) return { steps: [revive(input, group, group)] };
     if (goal === 'present')
-      return { status: { name: group.name, ...labelFacts(input, group) }, steps: update(input, group) };
+      return {
+        status: { name: group.name, ...labelFacts(input, group), ...observedFact(input, groupLookup(input), group) },
+        steps: update(input, group),
+      };
     if (goal === 'absent') {
       // A group cannot be disabled, so it keeps its access while it waits for a successor.
       const remove = { ...deleteStep(input, group, 'revoke'), destroys: true, ends: true };

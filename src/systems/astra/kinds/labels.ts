@@ -9,7 +9,7 @@ export const PARKED_LABEL = 'astra-operator.io/parked';
 export const Parked = { kept: 'true', untilDeleted: 'delete-user' } as const;
 /** On a user that the operator created: the namespace that asked for it. */
 export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
-/** On a password: the `initialPassword.revision` that set it. */
+/** On a password: the `initialPassword.revision` that set it. On a user: one that found it already set. */
 export const REVISION_LABEL = 'astra-operator.io/revision';
 /** On a binding: its `expiresAt`, for `access` and `plan` to show. The spec alone decides. */
 export const EXPIRES_AT_LABEL = 'astra-operator.io/expires-at';

@@ -58,6 +58,8 @@ export function observeCopies<R extends Managed>(
   return unsureOnContradiction(observe());
 }
 
+type PrincipalInput = AstraInput<CommonSpec, { observedAs?: string[] }>;
+
 /** How a user or a group is found by its natural keys. */
 export interface Lookup<T extends User | Group> {
   collection: WritableCollection<T>;
@@ -70,10 +72,31 @@ const byNaturalKey = <T extends User | Group>({ collection, keys }: Lookup<T>): 
 
 /** The principal that a resource stands for, as far as the inventory knows, whether or not it may write to it. */
 export function locate<T extends User | Group>(input: AstraInput, lookup: Lookup<T>): T | undefined {
-  if (!input.isObserving) return heldCopy(input, lookup.collection) ?? byNaturalKey(lookup)[0];
-  // An observer follows its object through a change in Astra, but not past a change of its own spec.
-  const isSameSpec = input.status.observedGeneration === input.resource.metadata.generation;
-  return (isSameSpec ? lookup.collection.get(input.status.id) : undefined) ?? byNaturalKey(lookup)[0];
+  const held = input.isObserving ? undefined : heldCopy(input, lookup.collection);
+  return (
+    held ??
+    (namesTheSame(input, lookup) ? lookup.collection.get(input.status.id) : undefined) ??
+    byNaturalKey(lookup)[0]
+  );
+}
+
+/** A resource follows what it has observed through a change in Astra, until its spec names another email or DN. */
+function namesTheSame(
+  { status, resource, isObserving }: PrincipalInput,
+  { keys }: Pick<Lookup<User>, 'keys'>,
+): boolean {
+  if (status.observedAs) return status.observedAs.every((key, index) => key === (keys[index] ?? key));
+  return isObserving && status.observedGeneration === resource.metadata.generation;
+}
+
+/** Stays as it is while a resource that has stopped observing has yet to take over what it observed. */
+export function observedFact<T extends User | Group>(
+  input: PrincipalInput,
+  lookup: Lookup<T>,
+  found?: T,
+): { observedAs?: string[] } {
+  if (found && input.isObserving) return { observedAs: lookup.keys };
+  return found && found.owner !== input.ownerLabel && namesTheSame(input, lookup) ? {} : { observedAs: undefined };
 }
 
 export async function findPrincipal<T extends User | Group>(

@@ -10,6 +10,7 @@ import { checkReach } from '../rules/tenancy.ts';
 import type { UserSpec } from '../schemas/user.ts';
 import { type AstraCaller, clientOf } from '../session.ts';
 import { REVISION_LABEL, without } from './labels.ts';
+import { changeStep } from './steps.ts';
 import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
 type Wanted = NonNullable<UserSpec['initialPassword']>;
@@ -53,7 +54,8 @@ function asksForReset(input: UserInput, user: User, existing: Credential): boole
   const revision = input.spec.initialPassword?.revision ?? 0;
   const setBy = Number(labelOf(existing, REVISION_LABEL));
   // With no status to go by, a lower revision is a restore of an older backup, not a request.
-  return settledRevision(input, user) === undefined ? revision > setBy : revision !== setBy;
+  const isNewer = revision > setBy && revision > Number(labelOf(user, REVISION_LABEL) ?? -1);
+  return settledRevision(input, user) === undefined ? isNewer : revision !== setBy;
 }
 
 function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
@@ -68,24 +70,38 @@ function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
     },
     guard: (io) => checkReach(io, user),
     async run(io) {
-      await offerPassword(io, wanted, (password) => send(io, user, wanted, password));
-      return { status: settled(user, wanted) };
+      let wasSet = false;
+      await offerPassword(io, wanted, async (password) => (wasSet = await send(io, user, wanted, password)));
+      return wasSet
+        ? { status: settled(user, wanted) }
+        : { change: { action: 'Probed' }, next: noteRevision(io, user, wanted) };
     },
   };
 }
 
+const revisionLabel = ({ revision }: Wanted) => ({ name: REVISION_LABEL, value: String(revision) });
+
+/** A password cannot be labelled without being changed. Unrecorded, the revision would reset it after a restore. */
+function noteRevision(input: UserInput, user: User, wanted: Wanted): UserStep {
+  const labels = [...without(user.labels, REVISION_LABEL), revisionLabel(wanted)];
+  const step = changeStep(input, user, { labels }, { action: 'Updated', effect: 'neutral' });
+  return { ...step, run: (io) => step.run(io).then(() => ({ status: settled(user, wanted) })) };
+}
+
+/** False when the user has this very password already. */
 async function send(io: Io<UserInput>, { id, password: existing }: ObservedUser, wanted: Wanted, password: string) {
-  const revision = { name: REVISION_LABEL, value: String(wanted.revision) };
   const draft = {
     name: id,
     keyType: KEY_TYPE,
     keyStore: { cleartext: base64(password), change: base64(String(wanted.mustChange)) },
-    labels: [...without(existing?.labels ?? [], REVISION_LABEL), revision],
+    labels: [...without(existing?.labels ?? [], REVISION_LABEL), revisionLabel(wanted)],
   };
   try {
     if (existing) await clientOf(io).replace(CREDENTIALS, { ...draft, id: existing.id });
     else await clientOf(io).create(CREDENTIALS, draft);
+    return true;
   } catch (error) {
+    if (hasRemoteCode(error, Problem.samePassword)) return false;
     if (!hasRemoteCode(error, Problem.credentialExists)) throw error;
     throw new RemoteError('Unavailable', 'Astra has a password for the user that it does not list yet.');
   }

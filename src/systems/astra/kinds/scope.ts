@@ -3,6 +3,8 @@ import type { Binding, Grant, Namespace } from '../api/model.ts';
 import { ID_PATTERN } from '../api/wire.ts';
 import type { BindingSpec } from '../schemas/binding.ts';
 import { type AstraCaller, type AstraInput, clientOf } from '../session.ts';
+import { heldCopy } from './lookup.ts';
+import { resolve } from './principal.ts';
 
 type Entry = { name: string; cluster?: string };
 
@@ -16,13 +18,26 @@ export function namespaceIn(constraint: string): string | undefined {
 
 const entryName = ({ name, cluster }: Entry): string => (cluster ? `${cluster}/${name}` : name);
 
-function namespacesFor(input: AstraInput, entry: Entry): Namespace[] {
+/** Whether the resource's binding has the namespace or, until it has one, a binding that it might take over. */
+function isGranted(input: AstraInput<BindingSpec>, namespaceID: string): boolean {
+  const { inventory } = input.session;
+  const held = heldCopy(input, inventory.bindings);
+  const bindings = held ? [held] : inventory.bindingsOf(resolve(input).object?.id ?? '');
+  return bindings.some(({ constraints }) => constraints.includes(namespaceConstraint(namespaceID)));
+}
+
+/** A namespace that has left its cluster keeps its backups, so whoever was granted it keeps it, to restore them. */
+function namespacesFor(input: AstraInput<BindingSpec>, entry: Entry): Namespace[] {
   const { namespaces, clusters } = input.session.inventory;
   const allowed = input.connection.tenantOf(input.namespace)?.clusters;
   input.dependsOn(TOPOLOGY);
-  return namespaces.withKey(entry.name).filter(({ isRemoved, clusterID }) => {
+  return namespaces.withKey(entry.name).filter(({ id, isRemoved, clusterID }) => {
     const cluster = clusters.get(clusterID)?.name ?? '';
-    return !isRemoved && (entry.cluster ?? cluster) === cluster && (allowed?.includes(cluster) ?? true);
+    return (
+      (!isRemoved || isGranted(input, id)) &&
+      (entry.cluster ?? cluster) === cluster &&
+      (allowed?.includes(cluster) ?? true)
+    );
   });
 }
 

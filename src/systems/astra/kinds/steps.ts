@@ -63,6 +63,7 @@ export function createStep<T extends Managed>({ session }: AccountView, draft: D
       const object = await client.create(collection.wire, draft);
       collection.recordWrite(object.id, object);
       session.learnUser(client, object.fresh?.createdBy);
+      await labelIfOmitted(caller, draft, object);
       return { created: object.id };
     },
   };
@@ -76,7 +77,21 @@ export async function replace<T extends Managed>(caller: AstraCaller, before: T,
   const copy = collection.get(before.id);
   if (copy) collection.recordWrite(before.id, { ...copy, ...changes });
   // The write has landed, whatever becomes of this read.
-  return collection.read(client, before.id).catch(() => undefined);
+  const shown = await collection.read(client, before.id).catch(() => undefined);
+  return shown && labelIfOmitted(caller, after, shown);
+}
+
+/** Where Astra leaves out an empty list of constraints that was just written, a label must tell it from the default. */
+async function labelIfOmitted<T extends Managed>(
+  caller: AstraCaller,
+  written: Draft<T>,
+  shown: T,
+): Promise<T | undefined> {
+  const { constraints, omitted } = written as Partial<Binding>;
+  if (constraints?.length !== 0 || omitted === 'empty' || !('role' in shown) || shown.omitted !== 'default')
+    return shown;
+  // Should this fail, the binding counts as one for everything, and is narrowed again.
+  return replace(caller, shown, { constraints, omitted: 'empty' } as Partial<Binding> as Partial<T>).catch(() => shown);
 }
 
 export function changeStep<T extends Managed>(

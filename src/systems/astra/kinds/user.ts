@@ -11,7 +11,7 @@ import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { clientOf } from '../session.ts';
 import { CREATED_IN_LABEL, isDeleted, isParked, labelChanges, labelFacts, wantedLabels } from './labels.ts';
-import { checkKeysFree, findPrincipal, heldCopy, locate, observeCopies, waitingFor } from './lookup.ts';
+import { checkKeysFree, findPrincipal, heldCopy, locate, observeCopies, observedFact, waitingFor } from './lookup.ts';
 import {
   isDoomed,
   isSuperseded,
@@ -95,7 +95,7 @@ function planCreate(input: UserInput): UserPlan {
   const labels = [...wantedLabels(input), { name: CREATED_IN_LABEL, value: input.namespace }];
   return {
     steps: [createStep<User>(input, { ...input.spec, isEnabled: true, labels, owner: input.ownerLabel })],
-    status: { state: undefined, ...labelFacts(input) },
+    status: { state: undefined, observedAs: undefined, ...labelFacts(input) },
     conditions: { Parked: undefined },
     blocked: input.isObserving ? undefined : stillRemoved(input),
   };
@@ -120,7 +120,12 @@ function factsOf(input: UserInput, user: ObservedUser): UserPlan {
   const parked = parkedBindingOf(input, user);
   const state = parked ? 'parked' : user.isEnabled ? user.state : 'disabled';
   return {
-    status: { authProvider: user.authProvider, state, ...labelFacts(input, user) },
+    status: {
+      authProvider: user.authProvider,
+      state,
+      ...labelFacts(input, user),
+      ...observedFact(input, userLookup(input), user),
+    },
     conditions: { Parked: parked && PARKED, ...undeclaredCondition(input, user) },
   };
 }

@@ -36,7 +36,10 @@ export class AccountCopy {
     this.simulator.load({
       users: this.#originals(users),
       groups: this.#originals(groups),
-      roleBindings: this.#originals(bindings),
+      roleBindings: this.#originals(bindings).map((it, index) => ({
+        ...it,
+        roleConstraints: bindings[index]?.constraints,
+      })),
       credentials: this.#originals(live.passwords),
       namespaces: this.#originals(namespaces),
       managedClusters: this.#originals(clusters),

@@ -7,7 +7,7 @@ import { type AstraStep, changeStep, deleteStep } from '../kinds/steps.ts';
 import { AstraUser, type UserSpec } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
 import { guardGrant, guardPrincipal, protectionOf } from './lock-out.ts';
-import { probeFor } from './own-user.ts';
+import { checkNotOwn, probeFor } from './own-user.ts';
 
 // Astra deletes a user who is not from LDAP along with its last binding, so that one is parked instead of deleted.
 
@@ -79,9 +79,14 @@ export function planRemoval(
 }
 
 function guardParking(view: AccountView, binding: Binding, user: User, step: AstraStep): AstraStep {
-  if (!view.session.identity.userID) return probeFor(step, binding);
+  const probe = probeFor(view, step, { object: binding, principal: user });
+  if (probe) return probe;
   const guarded = guardGrant(view, binding, NO_ACCESS, step);
-  return { ...guarded, guard: async (caller) => (await guarded.guard?.(caller)) ?? protectionOf(caller, user, 'park') };
+  return {
+    ...guarded,
+    guard: async (caller) =>
+      (await guarded.guard?.(caller)) ?? (await checkNotOwn(caller, user)) ?? protectionOf(caller, user, 'park'),
+  };
 }
 
 function managingSpecOf({ connection }: AccountView, user: User): UserSpec | undefined {

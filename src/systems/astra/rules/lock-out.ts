@@ -8,7 +8,7 @@ import { covers, NO_ACCESS } from '../kinds/grant.ts';
 import type { Managed } from '../kinds/steps.ts';
 import { type AccountView, type AstraCaller, clientOf, identities, LAG_MS } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
-import { probeFor } from './own-user.ts';
+import { checkNotOwn, probeFor } from './own-user.ts';
 
 type Refusal = Promise<Outcome | undefined>;
 
@@ -50,7 +50,8 @@ function guarded<C extends AstraCaller>(
   { step, object, loss }: { step: Step<C>; object: Managed; loss: Loss },
   guard: (caller: C, check: (loss: Loss) => Refusal) => Refusal,
 ): Step<C> {
-  if (!view.session.identity.userID) return probeFor(step, object);
+  const probe = probeFor(view, step, { object, principal: loss.principal });
+  if (probe) return probe;
   const lock = isRisky(view, loss) ? LOCK : undefined;
   const check = async (caller: C, fresh: Loss): Refusal => {
     if (!isRisky(caller, fresh)) return undefined;
@@ -59,7 +60,10 @@ function guarded<C extends AstraCaller>(
   return {
     ...step,
     lock,
-    guard: async (caller) => (await step.guard?.(caller)) ?? guard(caller, (it) => check(caller, it)),
+    guard: async (caller) =>
+      (await step.guard?.(caller)) ??
+      (await checkNotOwn(caller, loss.principal)) ??
+      guard(caller, (it) => check(caller, it)),
   };
 }
 

@@ -29,4 +29,11 @@ export const labels = withRules(z.record(z.string(), z.string().max(256)).meta({
 
 export const managedLabels = z.array(z.string()).optional().describe('The names of the labels that the spec has set.');
 
+export const observedAs = z
+  .array(z.string())
+  .optional()
+  .describe(
+    'With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another.',
+  );
+
 export const principalFact = z.string().optional().describe('The kind and name of the resource that it was made for.');

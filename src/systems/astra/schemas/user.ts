@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/password.ts';
 import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
-import { CATEGORY, common, email, labels, managedLabels } from './common.ts';
+import { CATEGORY, common, email, labels, managedLabels, observedAs } from './common.ts';
 
 const line = z.string().min(1).max(63);
 
@@ -66,6 +66,7 @@ export const AstraUser = define({
     authProvider: z.string().optional().describe('How the user signs in.'),
     state: z.string().optional().describe("Astra's active, pending or suspended; or disabled, or parked."),
     managedLabels,
+    observedAs,
     initialPassword: z
       .object({
         userID: z.string().describe('The user that it was settled for.'),

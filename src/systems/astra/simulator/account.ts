@@ -55,8 +55,10 @@ export class Account {
   readonly directory = { members: new MultiMap<string>(), groups: new MultiMap<string>() };
   /** The id of the credential that stands behind each token. */
   readonly tokenCredentials = new Map<string, string>();
-  /** By user id. Kept beside the users, since activity is no write: it changes no ETag and reports no change. */
+  /** By user id. Kept beside the users, since activity is no write, and reports no change. */
   readonly lastActivity = new Map<string, string>();
+  /** By user id: how many calls it has made. */
+  readonly callCounts = new Map<string, number>();
   readonly listeners = new Set<(change: Change) => void>();
 
   constructor(

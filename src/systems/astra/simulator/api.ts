@@ -19,7 +19,6 @@ const ID_SHAPE = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 const mediaTypeOf = (kind: Kind) => `application/astra-${kind}+json`;
 const typesIn = (header: string) => header.split(',').map((type) => type.replace(/;.*/s, '').trim().toLowerCase());
-const etagOf = (row: Row<Stored>) => `"${row.revision.toString(16).padStart(8, '0')}"`;
 
 function checkHeaders({ method, headers }: HttpRequest, kind: Kind): void {
   const json = ['application/json', mediaTypeOf(kind).toLowerCase()];
@@ -68,6 +67,16 @@ export class Exchange {
     return this.system.account.switches;
   }
 
+  #etagOf({ revision, object }: Row<Stored>): string {
+    const calls = this.#switches.activity === 'changesETag' ? this.system.account.callCounts.get(object.id) : 0;
+    return `"${revision.toString(16).padStart(8, '0')}${calls ? `-${calls}` : ''}"`;
+  }
+
+  /** `usual` is the problem that the reference gives. */
+  #missing(kind: Kind, usual: 1 | 2): Problem {
+    return new Problem(kind === 'user' && this.#switches.missingReadProblem === 13 ? 13 : usual);
+  }
+
   /** Each parent must exist and belong to the one before it. */
   #enterParents(): Subset<Stored> | undefined {
     const { account, endpoints } = this.system;
@@ -78,7 +87,7 @@ export class Exchange {
     let subset: Subset<Stored> | undefined;
     for (const [depth, parent] of parents.entries()) {
       const object = account.tables[parent.kind].get(parent.id);
-      if (!object || subset?.has(object) === false) throw new Problem(2);
+      if (!object || subset?.has(object) === false) throw this.#missing(parent.kind, 2);
       subset = endpoints[parents[depth + 1]?.kind ?? kind].under?.(parent.id);
     }
     return subset;
@@ -106,7 +115,8 @@ export class Exchange {
   #read(id: string): HttpReply {
     this.#checkRead(id);
     const row = this.#find(id);
-    if (!row) throw new Problem(this.route.kind === 'group' ? 1 : this.#switches.missingReadProblem);
+    const { kind } = this.route;
+    if (!row) throw this.#missing(kind, kind === 'group' || this.#switches.missingReadProblem === 1 ? 1 : 2);
     return this.#show(200, row.object);
   }
 
@@ -118,12 +128,12 @@ export class Exchange {
   #replace(id: string): HttpReply {
     if (!this.#endpoint.replace) return emptyReply(405);
     const row = this.#find(id);
-    if (!row) throw new Problem(1);
+    if (!row) throw this.#missing(this.route.kind, 1);
     const wanted = (this.request.headers['if-match'] ?? '*').split(',').map((etag) => etag.trim());
-    const met = wanted.includes('*') || wanted.includes(etagOf(row));
+    const met = wanted.includes('*') || wanted.includes(this.#etagOf(row));
     if (!met && this.#switches.etags === 'honoured') throw new Problem(38);
     this.#endpoint.replace(row.object, this.#call);
-    return emptyReply();
+    return this.#switches.putReply === 'object' ? this.#show(200, row.object) : emptyReply();
   }
 
   #delete(id: string): HttpReply {
@@ -131,13 +141,14 @@ export class Exchange {
     const row = this.#find(id);
     const statusIfMissing = this.route.kind === 'group' ? this.#switches.missingGroupDeleteStatus : 404;
     if (row) this.#endpoint.delete(row.object, this.#call);
-    else if (statusIfMissing !== 204) throw new Problem(statusIfMissing === 404 ? 1 : 34);
+    else if (statusIfMissing !== 204)
+      throw statusIfMissing === 404 ? this.#missing(this.route.kind, 1) : new Problem(34);
     return emptyReply();
   }
 
   #show(status: number, object: Stored, headers: Record<string, string> = {}): HttpReply {
     const row = this.#table.row(object.id);
-    if (row && this.#switches.etags !== 'absent') headers.etag = etagOf(row);
+    if (row && this.#switches.etags !== 'absent') headers.etag = this.#etagOf(row);
     if (this.request.headers.accept !== 'application/json') headers['content-type'] = mediaTypeOf(this.route.kind);
     return jsonReply(status, render(object, this.#switches, this.system.account.lastActivity.get(object.id)), headers);
   }

@@ -45,6 +45,8 @@ export class Credentials extends Collection<'credential'> {
     refuseChanges(fixed, fields, Object.keys(pick(fixed, ['id', 'keyType', 'name'])) as (keyof typeof fixed)[]);
     const changed: Credential = { ...current, name: fields.name, valid: 'true', ...pick(fields, SETTABLE) };
     const password = this.#check(changed, fields.keyStore);
+    const isSame = password && password.password === this.#passwords.get(current)?.password;
+    if (isSame && this.account.switches.samePassword === 'refused') throw new Problem(81);
     return this.#remember(this.account.update('credential', changed, fields, by), password);
   }
 

@@ -6,7 +6,7 @@ import type { Groups } from './groups.ts';
 import type { Subset } from './listing.ts';
 import { type Credential, type Kind, NIL_ID, type Objects, principalOf, type Stored } from './objects.ts';
 import { conflict } from './problems.ts';
-import { POST, PUT, parseBody } from './schemas.ts';
+import { GROUP_1_0, POST, PUT, PUT_WITH_PARTIAL_ADDRESS, parseBody } from './schemas.ts';
 import type { Tokens } from './tokens.ts';
 import type { Users } from './users.ts';
 
@@ -53,7 +53,8 @@ function userEndpoint({ users }: Collections, account: Account): Endpoints['user
     },
     replace({ id }, { caller, body }) {
       caller.mayActFor(id);
-      users.replace(id, parseBody(PUT.user, body), caller.id);
+      const schema = account.switches.partialAddress === 'accepted' ? PUT_WITH_PARTIAL_ADDRESS : PUT.user;
+      users.replace(id, parseBody(schema, body), caller.id);
     },
     delete({ id }, { caller }) {
       caller.mayManage(id);
@@ -63,6 +64,7 @@ function userEndpoint({ users }: Collections, account: Account): Endpoints['user
 }
 
 function groupEndpoint({ groups }: Collections, account: Account): Endpoints['group'] {
+  const isOld = () => account.switches.newestGroupVersion === '1.0';
   return {
     under(userID) {
       const own = account.groupsOf(userID);
@@ -70,11 +72,11 @@ function groupEndpoint({ groups }: Collections, account: Account): Endpoints['gr
     },
     create({ caller, body }) {
       caller.mayManage();
-      return groups.add(parseBody(POST.group, body), caller.id);
+      return groups.add(parseBody(isOld() ? GROUP_1_0.post : POST.group, body), caller.id);
     },
     replace({ id }, { caller, body }) {
       caller.mayManage(id);
-      groups.update(id, parseBody(PUT.group, body), caller.id);
+      groups.update(id, parseBody(isOld() ? GROUP_1_0.put : PUT.group, body), caller.id);
     },
     delete({ id }, { caller }) {
       caller.mayManage(id);

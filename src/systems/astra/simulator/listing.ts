@@ -1,4 +1,4 @@
-import type { Stored } from './objects.ts';
+import { NIL_ID, type Stored } from './objects.ts';
 import { type Cursor, encodeCursor, type Query } from './query.ts';
 import type { Switches } from './switches.ts';
 import { byPosition, firstWhere, type Row, type Table } from './table.ts';
@@ -76,6 +76,9 @@ function startOf(rows: readonly Row<Stored>[], query: Query, switches: Switches)
   return firstWhere(rows, (row) => compare(placeOf(row, query), after, query) > 0);
 }
 
+const author = (id: string | undefined, how: Switches['createdBy']) =>
+  ({ shown: id, absent: undefined, system: NIL_ID })[how];
+
 /** An object as a reply shows it. */
 export function render(
   object: Stored & { roleConstraints?: string[] },
@@ -83,11 +86,17 @@ export function render(
   lastActTimestamp?: string,
 ): object {
   let shown: object = lastActTimestamp ? { ...object, lastActTimestamp } : object;
-  if (switches.emptyLabels === 'absent' && object.metadata.labels.length === 0) {
-    shown = { ...shown, metadata: { ...object.metadata, labels: undefined } };
+  const hidesLabels = switches.emptyLabels === 'absent' && object.metadata.labels.length === 0;
+  if (hidesLabels || switches.createdBy !== 'shown' || switches.modifiedBy !== 'shown') {
+    const labels = hidesLabels ? undefined : object.metadata.labels;
+    const createdBy = author(object.metadata.createdBy, switches.createdBy);
+    const modifiedBy = author(object.metadata.modifiedBy, switches.modifiedBy);
+    shown = { ...shown, metadata: { ...object.metadata, labels, createdBy, modifiedBy } };
   }
-  if (switches.emptyConstraints !== 'list' && object.roleConstraints?.length === 0) {
-    shown = { ...shown, roleConstraints: switches.emptyConstraints === 'null' ? null : undefined };
+  const { emptyConstraints } = switches;
+  const hidden = emptyConstraints === 'defaultAbsent' ? '*' : '';
+  if (emptyConstraints !== 'list' && object.roleConstraints?.join() === hidden) {
+    shown = { ...shown, roleConstraints: emptyConstraints === 'null' ? null : undefined };
   }
   return shown;
 }

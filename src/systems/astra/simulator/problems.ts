@@ -20,6 +20,7 @@ const PROBLEMS = {
   ],
   11: [403, 'Operation not permitted', "The requested operation isn't permitted."],
   12: [400, 'Invalid headers', 'The request headers are invalid.'],
+  13: [404, 'User not found', "The user wasn't found."],
   14: [403, 'Unauthorized access', "The user isn't enabled."],
   32: [406, 'Unsupported content type', "The response can't be returned in the requested format."],
   34: [500, 'Internal server error', 'The server was unable to process this request.'],
@@ -28,6 +29,7 @@ const PROBLEMS = {
   39: [409, 'Credential exists', 'A credential of this type already exists.'],
   40: [502, 'Communication failed', "Communication wasn't made with downstream services."],
   41: [503, 'Service not ready', "Currently, the service can't respond to this request."],
+  81: [400, 'Invalid password', 'The new password must differ from the present one.'],
   166: [401, 'Unauthorized access', 'The request could not be authorized.'],
 } as const;
 

@@ -38,6 +38,15 @@ function body<Shape extends z.ZodRawShape>(kind: string, versions: string[], sha
     .extend({ type: z.literal(`application/astra-${kind}`), version: z.enum(versions) });
 }
 
+const address = z.strictObject({
+  addressCountry: text(2, 2),
+  addressLocality: text(1, 63),
+  addressRegion: text(1, 63),
+  postalCode: text(1, 63),
+  streetAddress1: text(1, 63),
+  streetAddress2: text(1, 63).optional(),
+});
+
 const user = body('user', ['1.0', '1.1', '1.2'], {
   email: z.string(),
   authProvider: z.enum(['local', 'ldap', 'cloud-central']),
@@ -46,14 +55,7 @@ const user = body('user', ['1.0', '1.1', '1.2'], {
   lastName: text(0, 63),
   companyName: text(1, 63),
   phone: z.string(),
-  postalAddress: z.strictObject({
-    addressCountry: text(2, 2),
-    addressLocality: text(1, 63),
-    addressRegion: text(1, 63),
-    postalCode: text(1, 63),
-    streetAddress1: text(1, 63),
-    streetAddress2: text(1, 63).optional(),
-  }),
+  postalAddress: address,
   sendWelcomeEmail: flag,
 });
 
@@ -105,6 +107,13 @@ export const PUT = {
   token: token.extend({ ...ownID, userID: id.optional() }),
   credential: credential.extend(ownID),
 };
+
+const looseAddress = { postalAddress: address.partial().optional() };
+
+/** What takes the place of a schema under a switch. */
+export const PUT_WITH_PARTIAL_ADDRESS = PUT.user.extend(looseAddress) as unknown as typeof PUT.user;
+const firstVersion = { version: z.enum(['1.0']) };
+export const GROUP_1_0 = { post: POST.group.extend(firstVersion), put: PUT.group.extend(firstVersion) };
 
 export function parseBody<T>(schema: z.ZodType<T>, text: string | undefined): T {
   let json: unknown;

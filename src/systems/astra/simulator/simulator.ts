@@ -153,7 +153,7 @@ export class AstraSimulator extends Simulator {
   #loadOne<K extends Kind>(kind: K, listed: Partial<Stored> & { roleConstraints?: string[] | null }): void {
     // A reply may leave out an empty list.
     const object = { ...listed, metadata: { ...listed.metadata, labels: listed.metadata?.labels ?? [] } };
-    if (kind === 'roleBinding') object.roleConstraints ??= [];
+    if (kind === 'roleBinding') object.roleConstraints ??= listed.roleConstraints === null ? [] : ['*'];
     this.#account.tables[kind].put(structuredClone(object) as Objects[K]);
   }
 

@@ -67,6 +67,12 @@ export class Namespaces extends Collection<'namespace'> {
     return this.account.update('namespace', changed, {}, NIL_ID);
   }
 
+  /** The namespace is deleted in its cluster. */
+  leave(id: string): void {
+    if (this.account.switches.leftNamespace === 'dropped') this.delete(id);
+    else this.update(id, { namespaceState: 'removed' });
+  }
+
   #clusterID(name: string): string {
     const cluster = this.account.tables.managedCluster.rows.find((row) => row.object.name === name);
     if (!cluster) throw new Error(`The simulator has no managed cluster named ${name}`);

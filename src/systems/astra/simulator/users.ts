@@ -71,6 +71,7 @@ export class Users extends Collection<'user'> {
   /** Replies give it as the user's `lastActTimestamp`. */
   recordActivity(id: string, time = this.account.now()): void {
     this.account.lastActivity.set(id, time);
+    this.account.callCounts.set(id, (this.account.callCounts.get(id) ?? 0) + 1);
   }
 
   acceptInvitation(id: string): User {
@@ -90,7 +91,7 @@ export class Users extends Collection<'user'> {
     const { firstName, lastName, companyName } = fields;
     refuseMarkup({ firstName, lastName, companyName });
     const user = { ...current, ...cleared, ...pick(fields, SETTABLE) };
-    if (fields.postalAddress) user.postalAddress = { streetAddress2: '', ...fields.postalAddress };
+    if (fields.postalAddress) user.postalAddress = { ...UNSET.postalAddress, ...fields.postalAddress };
     if (fields.email !== undefined) user.email = this.#checkEmail(fields.email, current);
     if (user.authProvider === 'local') {
       if (user.state === 'pending') throw invalidField('state', 'a local user cannot be pending');

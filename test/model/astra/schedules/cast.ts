@@ -5,6 +5,7 @@ import { CREDENTIALS } from '../../../support/schedules/world.ts';
 // The pools are small, so that resources often meet on one name or one object.
 
 export const PARKED_LABEL = 'astra-operator.io/parked';
+export const PROBE_LABEL = 'astra-operator.io/probe';
 export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
 export const LAG_MS = 2000;
 
@@ -45,6 +46,7 @@ export function populate(astra: AstraSimulator, operatorRole: string): void {
   const addUser = (fields, role, labels?) =>
     astra.bindings.add({ userID: astra.users.add({ ...fields, labels }).id, role, labels });
   addUser({ id: astra.operatorUserID, email: OPERATOR }, operatorRole);
+  astra.tokens.add({ userID: astra.operatorUserID, token: astra.token });
   addUser({ email: ROOT }, 'owner');
   addUser({ email: PROTECTED }, 'admin');
   addUser({ email: HAND_MADE }, 'member');

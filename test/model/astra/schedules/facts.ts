@@ -87,6 +87,7 @@ export function isPermittedGrant({ metadata: { namespace }, spec: { role, scope 
 const isOwnScope = ({ namespaces = [], namespaceLabels = [] }, own: string) =>
   namespaceLabels.length === 0 && namespaces.every(({ name }) => name === own);
 
+/** All that a spec may grant. A namespace that has left its cluster is among it, but is not owed. */
 export function constraintsFor({ astra }, { metadata, spec: { scope } }): string[] {
   if (!scope) return ['*'];
   const isNamed = ({ name, clusterID }) => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
+import { LIMITING_SWITCHES, SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import {
   callFault,
   mishap,
@@ -81,6 +81,7 @@ const steps = [
   [2, step('changeByHand', { pick, email: oneOf(...NEW_EMAILS), role, how: oneOf('spoil', 'rekey', 'unlabel') })],
   [1, step('createByHand', { pick, email: oneOf(...NEW_EMAILS), role, what: oneOf('binding', 'user', 'token') })],
   [1, step('deleteByHand', { pick, what: oneOf('bindings', 'users', 'groups', 'tokens', 'Secret') })],
+  [1, step('deleteNamespaceInCluster', { pick })],
   [7, mishap('failAstra', callFault(ASTRA_FAULTS))],
   [2, mishap('lagLists', { lagMs: oneOf(300, 1500, LAG_MS), forMs: oneOf(2000, 10_000) })],
   [1, mishap('lagReads', { lagMs: oneOf(300, LAG_MS), forMs: oneOf(2000, 10_000) })],
@@ -101,7 +102,7 @@ const adoptRoot = fc.array(mishap('adoptRoot', {}), { maxLength: 1 });
 
 export const schedules = schedulesOf({
   settings: {
-    switches: switchesOf(SWITCHES),
+    switches: switchesOf({ ...SWITCHES, createdBy: LIMITING_SWITCHES.createdBy }),
     /** As an admin, the operator's own user is not the owner that remains. */
     operatorRole: oneOf('admin', 'owner'),
   },

@@ -42,6 +42,11 @@ export const handChanges = {
     else if (userID) attempt(() => world.astra[`${what}s`].add({ userID, role }));
   },
 
+  deleteNamespaceInCluster({ astra }, { pick }) {
+    const namespace = choose(astra.namespaces.list(), pick);
+    if (namespace) astra.namespaces.leave(namespace.id);
+  },
+
   async deleteByHand(world, { pick, what }) {
     const target = choose(what === 'Secret' ? await world.secrets() : targets(world, what), pick);
     if (target?.collection) world.astra[what].delete(target.object.id);

@@ -50,10 +50,20 @@ function syncedObject(world, resource) {
   return hasLabels ? object : undefined;
 }
 
+/** Where Astra names no author, nothing tells such a user from the operator's own. */
+const mayBeOperator = ({ astra }, { id }) =>
+  [astra.switches.createdBy, astra.switches.modifiedBy].every((it) => it !== 'shown') &&
+  rank(astra.users.roleOf(id)) >= rank('admin') &&
+  astra.tokens.of(id).length > 0;
+
 /** Whether the loss of these bindings of a principal would lock someone out. */
 function isGuarded(world, principal, lost) {
   const isLastOwner = ownerships(world).every(({ id }) => lost.some((binding) => binding.id === id));
-  return isProtectedUser(principal) || (isLastOwner && lost.some(({ role }) => role === 'owner'));
+  return (
+    isProtectedUser(principal) ||
+    mayBeOperator(world, principal) ||
+    (isLastOwner && lost.some(({ role }) => role === 'owner'))
+  );
 }
 
 const isOwned = (world, kind, object) => holderOf(world, kind, object) !== undefined || isForeign(labelOn(object));
@@ -163,6 +173,16 @@ function raisesInherited(world, { spec }, principal) {
   return creator !== undefined && !isAdopted && rank(spec.role) > maxRankIn(creator);
 }
 
+/** A namespace that has left its cluster stays with a binding that has it. */
+function owedTo(world, resource, binding) {
+  const left = world.astra.namespaces.list().filter(({ namespaceState }) => namespaceState === 'removed');
+  const isOwed = (it) => binding?.roleConstraints.includes(it) || !left.some(({ id }) => it.includes(id));
+  return constraintsFor(world, resource).filter(isOwed);
+}
+
+const isUnresolved = (world, resource, entry) =>
+  owedTo(world, { ...resource, spec: { scope: { namespaces: [entry] } } }, recorded(world, resource)).length === 0;
+
 const AstraRoleBinding = {
   Synced(world, resource) {
     const binding = syncedObject(world, resource);
@@ -172,7 +192,7 @@ const AstraRoleBinding = {
       isPermittedGrant(resource) &&
       standsFor(world, referentOf(world, resource), principalOf(binding)) &&
       binding.role === resource.spec.role &&
-      isDeepStrictEqual(binding.roleConstraints.toSorted(), constraintsFor(world, resource).toSorted())
+      isDeepStrictEqual(binding.roleConstraints.toSorted(), owedTo(world, resource, binding).toSorted())
     );
   },
 
@@ -183,7 +203,7 @@ const AstraRoleBinding = {
 
   DependencyNotReady: (world, resource) =>
     !isUsable(referentOf(world, resource)) ||
-    (resource.spec.scope?.namespaces?.some(({ name }) => name === 'nowhere') &&
+    (resource.spec.scope?.namespaces?.some((entry) => isUnresolved(world, resource, entry)) &&
       AstraRoleBinding.Synced(world, resource)),
 
   Conflict: (world, resource) =>

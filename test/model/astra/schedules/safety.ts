@@ -2,7 +2,7 @@ import { labelsOf, principalOf } from '../../../../src/systems/astra/simulator/o
 import { STALE_MS } from '../../../support/schedules/history.ts';
 import { isDeleting, isForeign, manages, ownerLabelOf } from '../../../support/schedules/resources.ts';
 import { HANDOVER_MS, RESYNC_MS } from '../../../support/schedules/world.ts';
-import { CREATED_IN_LABEL } from './cast.ts';
+import { CREATED_IN_LABEL, PROBE_LABEL } from './cast.ts';
 import { labelOn, RESOURCE_KINDS } from './changes.ts';
 import {
   allOf,
@@ -93,7 +93,7 @@ function isDestroyedDespiteSuccessor(world, change) {
 
 function touchesUnowned(world, change) {
   const { kind, before, cause } = change;
-  if (!before || cause || recentHolders(world, change).length > 0) return false;
+  if (!before || cause || isProbe(kind, before) || recentHolders(world, change).length > 0) return false;
   // A parked binding is nobody's, and the next resource for its user takes it.
   if (kind === 'roleBinding' && isParked(before)) return false;
   const policies = isForeign(labelOn(before)) ? ['Always'] : ['Always', 'IfUnowned'];
@@ -171,14 +171,17 @@ function grantsUnasked(world, { kind, before, after }) {
     .some((it) => isWithin(after, it.spec.role, constraintsFor(world, it)));
 }
 
+/** A token that is made only to see who made it. */
+const isProbe = (kind, object) => kind === 'token' && PROBE_LABEL in labelsOf(object);
+
 function issuesUnasked(world, { kind, action, after }) {
-  if (kind !== 'token' || action !== 'create') return false;
+  if (kind !== 'token' || action !== 'create' || isProbe(kind, after)) return false;
   return !world.history.recent('AstraToken').some((it) => manages(it) && refersTo(world, it, after.userID));
 }
 
 /** A token for a user that a low tenant did not make, or a role above that of the tenant that owns the principal. */
 function exceedsTenancy(world, { kind, before, after }) {
-  if (!after || !['token', 'roleBinding'].includes(kind)) return false;
+  if (!after || !['token', 'roleBinding'].includes(kind) || isProbe(kind, after)) return false;
   const principal = principalOfBinding(world, after);
   if (world.changes.wasTouchedByHand(({ id }) => id === principal.id || id === after.id, 2 * STALE_MS)) return false;
   const namespace = namespaceIn(labelOn(after));

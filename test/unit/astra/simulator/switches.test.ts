@@ -59,7 +59,7 @@ const PROBES = {
     [201, 400],
   ],
   emptyLabels: [async ({ astra, get }) => (await get(self(astra))).json.metadata.labels, [[], undefined]],
-  missingReadProblem: [async ({ get }) => (await get(`users/${MISSING}`)).problem, [2, 1]],
+  missingReadProblem: [async ({ get }) => (await get(`users/${MISSING}`)).problem, [2, 1, 13]],
   missingGroupDeleteStatus: [async ({ del }) => (await del(`groups/${MISSING}`)).status, [404, 204, 500]],
   emailUniqueness: [async ({ post }) => (await post('users', { email: 'OPERATOR@example.com' })).status, [409, 201]],
   emailCase: [async ({ post }) => (await post('users', { email })).json.email, [email, 'ada@example.com']],
@@ -74,7 +74,15 @@ const PROBES = {
     async (context) => (await bind(context, ['*', 'namespaces:*'])).json.roleConstraints[0],
     ['*', 'namespaces:*'],
   ],
-  emptyConstraints: [async (context) => (await bind(context, [])).json.roleConstraints, [[], null, undefined]],
+  emptyConstraints: [
+    (context) => Promise.all([[], ['*']].map(async (sent) => (await bind(context, sent)).json.roleConstraints)),
+    [
+      [[], ['*']],
+      [null, ['*']],
+      [undefined, ['*']],
+      [[], undefined],
+    ],
+  ],
   secondBinding: [async (context) => (await bind(context)).status, [201, 409]],
   bearer: [
     async ({ astra, post }) => {
@@ -84,6 +92,44 @@ const PROBES = {
     ['true,false', 'false,true'],
   ],
   timestamps: [({ astra }) => astra.users.list()[0].metadata.creationTimestamp.includes('.'), [false, true]],
+  putReply: [async ({ astra, put }) => (await put(self(astra), {})).status, [204, 200]],
+  modifiedBy: [
+    async ({ astra, get, put }) => {
+      await put(self(astra), {});
+      const { modifiedBy } = (await get(self(astra))).json.metadata;
+      return modifiedBy && modifiedBy === astra.operatorUserID;
+    },
+    [true, undefined, false],
+  ],
+  activity: [
+    async ({ astra, get, put }) =>
+      (await put(self(astra), {}, { 'if-match': (await get(self(astra))).headers.etag })).status,
+    [204, 412],
+  ],
+  samePassword: [
+    async ({ astra, put }) => {
+      const { id, name } = astra.credentials.setPassword(astra.operatorUserID, 'a password');
+      const keyStore = { cleartext: btoa('a password'), change: btoa('true') };
+      return (await put(`credentials/${id}`, { name, keyStore })).problem;
+    },
+    [undefined, 81],
+  ],
+  partialAddress: [
+    async ({ astra, put }) => (await put(self(astra), { postalAddress: { addressCountry: 'GB' } })).status,
+    [400, 204],
+  ],
+  newestGroupVersion: [
+    async ({ post }) => (await post('groups', { authProvider: 'ldap', authID: 'CN=a' })).status,
+    [201, 400],
+  ],
+  leftNamespace: [
+    ({ astra: { namespaces } }) => {
+      const [{ id }] = namespaces.list();
+      namespaces.leave(id);
+      return namespaces.get(id)?.namespaceState;
+    },
+    [undefined, 'removed'],
+  ],
 };
 
 it.each(Object.entries(SWITCHES))('%s changes what a caller sees', async (name, values) => {
