@@ -317,6 +317,11 @@ spec:
                   type: array
                   items:
                     type: string
+                observedAs:
+                  description: "With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another."
+                  type: array
+                  items:
+                    type: string
                 initialPassword:
                   description: Records that the initial password needs no more work.
                   type: object

@@ -492,6 +492,11 @@ spec:
                 name:
                   description: The name that Astra shows.
                   type: string
+                observedAs:
+                  description: "With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another."
+                  items:
+                    type: string
+                  type: array
                 observedGeneration:
                   default: -1
                   description: The generation that this status describes.
@@ -1357,6 +1362,11 @@ spec:
                   type: string
                 managedLabels:
                   description: The names of the labels that the spec has set.
+                  items:
+                    type: string
+                  type: array
+                observedAs:
+                  description: "With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another."
                   items:
                     type: string
                   type: array

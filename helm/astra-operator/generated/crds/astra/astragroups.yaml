@@ -187,5 +187,10 @@ spec:
                   type: array
                   items:
                     type: string
+                observedAs:
+                  description: "With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another."
+                  type: array
+                  items:
+                    type: string
               default:
                 observedGeneration: -1
