@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { LIMITING_SWITCHES, SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
+import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import {
   callFault,
   mishap,
@@ -102,7 +102,7 @@ const adoptRoot = fc.array(mishap('adoptRoot', {}), { maxLength: 1 });
 
 export const schedules = schedulesOf({
   settings: {
-    switches: switchesOf({ ...SWITCHES, createdBy: LIMITING_SWITCHES.createdBy }),
+    switches: switchesOf(SWITCHES),
     /** As an admin, the operator's own user is not the owner that remains. */
     operatorRole: oneOf('admin', 'owner'),
   },

@@ -50,20 +50,10 @@ function syncedObject(world, resource) {
   return hasLabels ? object : undefined;
 }
 
-/** Where Astra names no author, nothing tells such a user from the operator's own. */
-const mayBeOperator = ({ astra }, { id }) =>
-  [astra.switches.createdBy, astra.switches.modifiedBy].every((it) => it !== 'shown') &&
-  rank(astra.users.roleOf(id)) >= rank('admin') &&
-  astra.tokens.of(id).length > 0;
-
 /** Whether the loss of these bindings of a principal would lock someone out. */
 function isGuarded(world, principal, lost) {
   const isLastOwner = ownerships(world).every(({ id }) => lost.some((binding) => binding.id === id));
-  return (
-    isProtectedUser(principal) ||
-    mayBeOperator(world, principal) ||
-    (isLastOwner && lost.some(({ role }) => role === 'owner'))
-  );
+  return isProtectedUser(principal) || (isLastOwner && lost.some(({ role }) => role === 'owner'));
 }
 
 const isOwned = (world, kind, object) => holderOf(world, kind, object) !== undefined || isForeign(labelOn(object));
