@@ -12,7 +12,7 @@ import {
   versionOf,
 } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
-import { monotonic } from '../../kube/clock.ts';
+import { monotonic } from '../../remote/clock.ts';
 import { keyOf } from '../../kube/cluster.ts';
 import { AstraClient, fitsInHeader } from './api/client.ts';
 import { Inventory } from './api/inventory.ts';

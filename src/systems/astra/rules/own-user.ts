@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { monotonic } from '../../../kube/clock.ts';
+import { monotonic } from '../../../remote/clock.ts';
 import { notYet, type Outcome, type Step } from '../../../reconcile/index.ts';
 import { nameOf } from '../api/inventory.ts';
 import { canSignIn, type Group, labelOf, rank, type User } from '../api/model.ts';
