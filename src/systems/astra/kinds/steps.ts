@@ -78,7 +78,7 @@ export async function replace<T extends Managed>(caller: AstraCaller, before: T,
   if (copy) collection.recordWrite(before.id, { ...copy, ...changes });
   // The write has landed, whatever becomes of this read.
   const shown = await collection.read(client, before.id).catch(() => undefined);
-  return shown && labelIfOmitted(caller, after, shown);
+  return shown && labelIfOmitted(caller, { ...before, ...changes }, shown);
 }
 
 /** Where Astra leaves out an empty list of constraints that was just written, a label must tell it from the default. */
