@@ -5,7 +5,7 @@ import type { Journal } from '../reconcile/journal.ts';
 import type { Verdict } from '../reconcile/outcome.ts';
 import { hasExpired } from '../reconcile/ownership.ts';
 import type { Task } from '../reconcile/task.ts';
-import { Priority, type Urgency } from '../remote/priority.ts';
+import { isRevocation, type Urgency } from '../remote/priority.ts';
 import { isPaused } from '../schema/annotations.ts';
 import { currentReady, isReady } from '../schema/conditions.ts';
 import { type CommonStatus, isTerminating, type Resource } from '../schema/resource.ts';
@@ -64,7 +64,7 @@ export class EntryTask implements Task {
     const { problem } = resyncer;
     if (!problem) return undefined;
     // One failing list must not hold up a revocation that might get through.
-    const isRevoking = this.urgency.priority === Priority.revocation;
+    const isRevoking = isRevocation(this.urgency.priority);
     if (isRevoking && problem.reason === 'Unavailable' && this.#knowsEnough(resyncer)) return undefined;
     // An outage shows on the connection, not as a status write to every resource that has nothing to do.
     const hasNews = isRevoking || isPaused(resource) || owesExpiry(kind, resource) || kind.isOverdue?.(resource);

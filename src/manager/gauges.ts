@@ -1,7 +1,7 @@
 import type { Registry } from 'prom-client';
 import { monotonic } from '../remote/clock.ts';
 import type { Sample } from '../reconcile/system.ts';
-import { Priority } from '../remote/priority.ts';
+import { nameOfPriority, Priority } from '../remote/priority.ts';
 import { currentReady } from '../schema/conditions.ts';
 import type { Controller } from './controller.ts';
 import { gauge } from './metrics.ts';
@@ -67,7 +67,8 @@ function* resourcesByReason({ connections, sets }: Controller): Iterable<Sample>
 
 function* queueDepths({ schedulers }: Controller): Iterable<Sample> {
   for (const { queue } of schedulers.values()) {
-    for (const [priority, lane] of Object.entries(Priority)) yield [{ priority }, queue.depth(lane)];
+    for (const priority of Object.keys(Priority)) yield [{ priority }, 0];
+    for (const [priority, depth] of queue.depths) yield [{ priority: nameOfPriority(priority) }, depth];
   }
 }
 

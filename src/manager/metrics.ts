@@ -2,9 +2,6 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { monotonic } from '../remote/clock.ts';
 import type { Sample } from '../reconcile/system.ts';
 import type { HttpRequest } from '../remote/message.ts';
-import { Priority } from '../remote/priority.ts';
-
-export const PRIORITY_NAMES = Object.keys(Priority);
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 5, 30, 120];
 

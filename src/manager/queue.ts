@@ -1,60 +1,86 @@
 import { monotonic } from '../remote/clock.ts';
-import { mostUrgent, Priority, type Urgency } from '../remote/priority.ts';
+import { isRevocation, type Urgency } from '../remote/priority.ts';
+import { lineOf, Turns } from '../remote/turns.ts';
 
 export interface QueueOptions<Key> {
   /** Must not reject. */
   run(key: Key, urgency: Urgency): Promise<void>;
-  /** How many keys run at once. Revocations get as many again, so that other work cannot hold them up. */
+  /** How many keys run at once. Revocations get as many again, so that neither kind of work can hold up the other. */
   workers(): number;
-  onStart?(priority: Priority, waitedMs: number): void;
+  namespaceOf?(key: Key): string | undefined;
+  onStart?(priority: number, waitedMs: number): void;
   /** A running key was added again with a higher priority. */
   onRaise?(): void;
 }
 
 /** First in, first out. The iterator is kept because a new one rescans the slots of deleted keys. */
-class Lane<Key> {
+class Line<Key> {
   readonly since = new Map<Key, number>();
   readonly #order = this.since.entries();
 
+  constructor(
+    readonly line: string,
+    readonly urgency: Urgency,
+  ) {}
+
   shift(): [key: Key, since: number] | undefined {
-    const next = this.since.size > 0 ? this.#order.next().value : undefined;
-    if (next) this.since.delete(next[0]);
-    return next;
+    return this.#order.next().value;
   }
 }
 
-const PRIORITIES = Object.values(Priority);
+/** Some workers, and the lines that wait for them. No line is empty. */
+class Pool<Key> {
+  readonly lines = new Map<string, Line<Key>>();
+  readonly turns = new Turns();
+  running = 0;
+}
+
+interface Running {
+  urgency: Urgency;
+  again?: number;
+  done?: Promise<void>;
+}
 
 /** Holds each key once, at its highest priority, and never runs one twice at the same time. */
 export class WorkQueue<Key> {
-  readonly #lanes = [new Lane<Key>(), new Lane<Key>(), new Lane<Key>()] as const;
-  readonly #running = new Map<Key, { urgency: Urgency; again?: Priority; done?: Promise<void> }>();
+  readonly #revocations = new Pool<Key>();
+  readonly #others = new Pool<Key>();
+  readonly #waiting = new Map<Key, Line<Key>>();
+  readonly #running = new Map<Key, Running>();
+  #started = 0;
   #scheduled = false;
   #stopped = false;
 
   constructor(private readonly options: QueueOptions<Key>) {}
 
   get isIdle(): boolean {
-    return this.#running.size === 0 && this.#lanes.every((lane) => lane.since.size === 0);
+    return this.#running.size === 0 && this.#waiting.size === 0;
   }
 
-  depth(priority: Priority): number {
-    return this.#lanes[priority].since.size;
+  /** How many keys wait in each line. */
+  get depths(): [priority: number, depth: number][] {
+    const lines = [...this.#revocations.lines.values(), ...this.#others.lines.values()];
+    return lines.map(({ urgency, since }) => [urgency.priority, since.size]);
   }
 
-  add(key: Key, priority: Priority): void {
+  add(key: Key, priority: number): void {
     const running = this.#running.get(key);
     if (running) {
-      running.again = mostUrgent(running.again ?? priority, priority);
+      running.again = Math.min(running.again ?? priority, priority);
       if (priority >= running.urgency.priority) return;
       running.urgency.priority = priority;
       this.options.onRaise?.();
       return;
     }
-    const present = PRIORITIES.find((it) => this.#lanes[it].since.has(key));
-    if (present !== undefined && present <= priority) return;
-    if (present !== undefined) this.#lanes[present].since.delete(key);
-    this.#lanes[priority].since.set(key, monotonic());
+    const present = this.#waiting.get(key);
+    if (present && present.urgency.priority <= priority) return;
+    if (present) this.#leave(key, present);
+    const urgency = { priority, namespace: this.options.namespaceOf?.(key) };
+    const [{ lines }, name] = [this.#poolFor(priority), lineOf(urgency)];
+    const line = lines.get(name) ?? new Line<Key>(name, urgency);
+    lines.set(name, line);
+    line.since.set(key, monotonic());
+    this.#waiting.set(key, line);
     this.#schedule();
   }
 
@@ -70,30 +96,44 @@ export class WorkQueue<Key> {
     for (const { done } of this.#running.values()) await done;
   }
 
+  #poolFor(priority: number): Pool<Key> {
+    return isRevocation(priority) ? this.#revocations : this.#others;
+  }
+
+  #leave(key: Key, { since, line, urgency }: Line<Key>): void {
+    this.#waiting.delete(key);
+    since.delete(key);
+    if (since.size === 0) this.#poolFor(urgency.priority).lines.delete(line);
+  }
+
   /** Through the event loop, so that a long run of idle keys cannot keep a watch event waiting. */
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
     setImmediate(() => {
       this.#scheduled = false;
-      if (!this.#stopped) for (const priority of PRIORITIES) this.#fill(priority);
+      if (!this.#stopped) for (const pool of [this.#revocations, this.#others]) this.#fill(pool);
     });
   }
 
-  #fill(priority: Priority): void {
-    const workers = this.options.workers() * (priority === Priority.revocation ? 2 : 1);
-    while (this.#running.size < workers) {
-      const next = this.#lanes[priority].shift();
-      if (!next) return;
-      this.options.onStart?.(priority, monotonic() - next[1]);
-      this.#start(next[0], priority);
+  #fill(pool: Pool<Key>): void {
+    while (pool.running < this.options.workers()) {
+      const line = pool.turns.next(pool.lines.values());
+      const first = line?.shift();
+      if (!line || !first) return;
+      const [key, since] = first;
+      pool.turns.take(line.urgency);
+      this.#leave(key, line);
+      this.options.onStart?.(line.urgency.priority, monotonic() - since);
+      this.#start(key, pool, { urgency: { ...line.urgency, order: ++this.#started } });
     }
   }
 
-  #start(key: Key, priority: Priority): void {
-    const running: { urgency: Urgency; again?: Priority; done?: Promise<void> } = { urgency: { priority } };
+  #start(key: Key, pool: Pool<Key>, running: Running): void {
+    pool.running++;
     this.#running.set(key, running);
     running.done = this.options.run(key, running.urgency).finally(() => {
+      pool.running--;
       this.#running.delete(key);
       if (running.again !== undefined) this.add(key, running.again);
       this.#schedule();

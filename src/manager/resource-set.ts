@@ -5,7 +5,6 @@ import { NEVER } from '../reconcile/journal.ts';
 import { MultiMap } from '../reconcile/multimap.ts';
 import { digestOfKey, LONGEST_WHOLE_KEY, ownerLabelFor, type ParsedOwnerLabel } from '../reconcile/owner-label.ts';
 import type { Memory } from '../reconcile/task.ts';
-import type { Priority } from '../remote/priority.ts';
 import type { CommonSpec, Resource } from '../schema/resource.ts';
 import { ResourceStore } from './resource-store.ts';
 
@@ -16,7 +15,7 @@ export class Entry {
   /** What its last reconcile read, and so what wakes it. */
   dependencies: string[] = [];
   /** The priority that it was waiting at, to go on with when it is woken. */
-  waitingAt?: Priority;
+  waitingAt?: number;
   timer?: NodeJS.Timeout;
   /** On the wall clock, which may step past it while the timer still runs. */
   dueAt?: number;

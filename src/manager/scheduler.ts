@@ -1,7 +1,7 @@
 import { monotonic } from '../remote/clock.ts';
 import { Journal } from '../reconcile/journal.ts';
 import { type Result, reconcile } from '../reconcile/reconcile.ts';
-import { Priority, type Urgency } from '../remote/priority.ts';
+import { nameOfPriority, Priority, type Urgency } from '../remote/priority.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import { wasEdited } from '../schema/annotations.ts';
 import { isReady } from '../schema/conditions.ts';
@@ -11,7 +11,6 @@ import { countFailures, retryDelayMs } from './backoff.ts';
 import type { Context } from './context.ts';
 import { EntryTask, isEnding, type Lane } from './entry-task.ts';
 import { Locks } from './locks.ts';
-import { PRIORITY_NAMES } from './metrics.ts';
 import { WorkQueue } from './queue.ts';
 import type { Entry } from './resource-set.ts';
 import type { Resyncer } from './resyncer.ts';
@@ -37,8 +36,9 @@ export class Scheduler implements Lane {
       run: (entry, urgency) => this.#run(entry, urgency),
       // Part of a reconcile is spent on Kubernetes. More workers only queue there, ahead of a revocation's edit.
       workers: () => Math.min(MOST_WORKERS, Math.ceil(1.5 * (this.resyncer?.resource.spec.maxConcurrentRequests ?? 4))),
+      namespaceOf: ({ resource }) => resource.metadata.namespace,
       onStart: (priority, waitedMs) =>
-        context.recorder.metrics.queueWait.observe({ priority: PRIORITY_NAMES[priority] }, waitedMs / 1000),
+        context.recorder.metrics.queueWait.observe({ priority: nameOfPriority(priority) }, waitedMs / 1000),
       onRaise: () => this.resyncer?.connection.gate.admitWaiting(),
     });
   }
@@ -47,11 +47,11 @@ export class Scheduler implements Lane {
     return !this.queue.isIdle || (this.resyncer?.isBusy ?? false);
   }
 
-  wake(entry: Entry, priority: Priority = entry.waitingAt ?? Priority.routine): void {
+  wake(entry: Entry, priority: number = entry.waitingAt ?? Priority.routine): void {
     if (!this.isSynced() || entry.isGone) return;
     // All are woken when the connection has been tried. Only Retain need not wait for that.
     if (this.resyncer?.isConnecting && !isTerminating(entry.resource)) return;
-    this.queue.add(entry, this.#revokes(entry) ? Priority.revocation : priority);
+    this.queue.add(entry, this.#priorityToRevoke(entry) ?? priority);
   }
 
   wakeAll(): void {
@@ -88,16 +88,19 @@ export class Scheduler implements Lane {
     this.resyncer?.connection.closeTransports();
   }
 
-  #revokes(entry: Entry): boolean {
-    const { resource, set } = entry;
-    if (isEnding(set.kind, resource)) return true;
-    if (!this.resyncer || !set.kind.revokes || resource.spec.managementPolicy === 'Observe') return false;
+  /** Undefined unless the resource is about to take access away. */
+  #priorityToRevoke(entry: Entry): number | undefined {
+    const { kind } = entry.set;
+    const ends = isEnding(kind, entry.resource);
+    const otherwise = ends ? Priority.revocation : undefined;
+    if (!this.resyncer || entry.resource.spec.managementPolicy === 'Observe') return otherwise;
     const from = { context: this.context, session: this.resyncer.session, urgency: { priority: Priority.routine } };
+    const input = new View(entry, from);
     try {
-      return set.kind.revokes(new View(entry, from));
+      return ends || kind.revokes?.(input) ? Priority.revocation - (kind.stake?.(input) ?? 0) : undefined;
     } catch {
       // The reconcile meets the same error, and reports it.
-      return false;
+      return otherwise;
     }
   }
 
@@ -120,7 +123,7 @@ export class Scheduler implements Lane {
     this.#setTimer(entry, result, urgency.priority);
   }
 
-  #setTimer(entry: Entry, result: Result, priority: Priority): void {
+  #setTimer(entry: Entry, result: Result, priority: number): void {
     entry.failures = countFailures(entry.failures, result);
     const isWaiting = result.error === undefined && !result.outcome?.poll && !isReady(entry.resource);
     entry.waitingAt = isWaiting && priority === Priority.edit ? priority : undefined;

@@ -92,6 +92,8 @@ export interface Kind<I extends Input = Input, R extends RemoteObject = RemoteOb
   isOverdue?(resource: I['resource']): boolean;
   /** For the queue, from caches alone: whether the plan will take access away. */
   revokes?(input: I): boolean;
+  /** Likewise, how much access the object gives, from 0 to 3. The more, the sooner it is revoked. */
+  stake?(input: I): number;
 
   /** Why the namespace, which is a tenant, may not have this spec. */
   refusal?(input: I): string | undefined;

@@ -38,7 +38,7 @@ export async function execute<C extends Caller>(steps: Step<C>[], run: Execution
 
 async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Promise<Verdict | undefined> {
   const { place, caller } = run;
-  if (step.effect === 'revoke') caller.urgency.priority = Priority.revocation;
+  if (step.effect === 'revoke') caller.urgency.priority = Math.min(caller.urgency.priority, Priority.revocation);
   const guarded = async () => (await check(step, run)) ?? { done: await write(step, run) };
   const result = await place.locks.run(() => locksOf(step), caller.urgency, guarded).catch(verdictOf);
   if (!('done' in result))

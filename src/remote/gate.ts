@@ -1,6 +1,7 @@
 import { monotonic } from './clock.ts';
-import { Priority, type Urgency } from './priority.ts';
+import { isRevocation, type Urgency } from './priority.ts';
 import { RemoteError } from './remote-error.ts';
+import { Turns } from './turns.ts';
 
 export interface Limits {
   requestsPerSecond: number;
@@ -18,9 +19,10 @@ const TOKENS_KEPT_FOR_REVOCATIONS = 8;
 /** A longer pause fails calls instead of holding them, so that it shows in a condition. */
 const LONGEST_HOLD_MS = 5000;
 
-/** Admits calls to one account by priority, within its limits. Some capacity is always kept for revocations. */
+/** Admits calls to one account in turn, within its limits. Some capacity is always kept for revocations. */
 export class Gate {
   readonly #waiting: Waiter[] = [];
+  readonly #turns = new Turns();
   #inFlight = 0;
   #tokens = Number.POSITIVE_INFINITY;
   #filledAt = monotonic();
@@ -31,7 +33,8 @@ export class Gate {
 
   async run<T>(urgency: Urgency, call: () => Promise<T>): Promise<T> {
     await new Promise<void>((admit, refuse) => {
-      this.#waiting.push({ urgency, admit, refuse });
+      const lastAhead = this.#waiting.findLastIndex((it) => (it.urgency.order ?? 0) <= (urgency.order ?? 0));
+      this.#waiting.splice(lastAhead + 1, 0, { urgency, admit, refuse });
       this.admitWaiting();
     });
     try {
@@ -51,30 +54,36 @@ export class Gate {
     clearTimeout(this.#timer);
     const pausedFor = this.#pausedUntil - monotonic();
     if (pausedFor > LONGEST_HOLD_MS) return this.#refuseAll(Math.ceil(pausedFor));
-    while (this.#waiting.length > 0) {
-      const next = this.#waiting.reduce((best, it) => (it.urgency.priority < best.urgency.priority ? it : best));
-      const delay = Math.max(pausedFor, this.#delayFor(next.urgency.priority));
+    for (let next = this.#next(); next; next = this.#next()) {
+      const delay = Math.max(pausedFor, this.#delayFor(next.urgency));
       if (delay > 0) {
-        if (Number.isFinite(delay)) this.#timer = setTimeout(() => this.admitWaiting(), Math.ceil(delay));
+        this.#timer = setTimeout(() => this.admitWaiting(), Math.ceil(delay));
         return;
       }
       this.#waiting.splice(this.#waiting.indexOf(next), 1);
+      this.#turns.take(next.urgency);
       this.#tokens--;
       this.#inFlight++;
       next.admit();
     }
   }
 
-  /** Infinite when only a finished call can make room. */
-  #delayFor(priority: Priority): number {
-    const { requestsPerSecond: rate, maxConcurrentRequests } = this.limits();
-    const urgent = priority === Priority.revocation;
-    const slots = urgent ? maxConcurrentRequests : Math.max(1, maxConcurrentRequests - 1);
-    if (this.#inFlight >= slots) return Number.POSITIVE_INFINITY;
+  /** Undefined when only a finished call can make room. */
+  #next(): Waiter | undefined {
+    const free = this.limits().maxConcurrentRequests - this.#inFlight;
+    if (free <= 0) return undefined;
+    const isLastSlot = free === 1 && this.#inFlight > 0;
+    return this.#turns.next(
+      isLastSlot ? this.#waiting.filter((it) => isRevocation(it.urgency.priority)) : this.#waiting,
+    );
+  }
+
+  #delayFor({ priority }: Urgency): number {
+    const rate = this.limits().requestsPerSecond;
     const now = monotonic();
     this.#tokens = Math.min(rate, this.#tokens + ((now - this.#filledAt) * rate) / 1000);
     this.#filledAt = now;
-    const needed = urgent ? 1 : 1 + Math.min(TOKENS_KEPT_FOR_REVOCATIONS, Math.floor(rate / 2));
+    const needed = isRevocation(priority) ? 1 : 1 + Math.min(TOKENS_KEPT_FOR_REVOCATIONS, Math.floor(rate / 2));
     return ((needed - this.#tokens) * 1000) / rate;
   }
 

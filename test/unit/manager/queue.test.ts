@@ -36,7 +36,7 @@ test('a key that is added while it runs is hurried, and runs once more afterward
   queue.add('a', Priority.revocation);
   queue.add('a', Priority.edit);
   await vi.advanceTimersByTimeAsync(10);
-  expect(runs).toEqual([{ key: 'a', urgency: { priority: Priority.revocation } }]);
+  expect(runs).toMatchObject([{ key: 'a', urgency: { priority: Priority.revocation } }]);
   await vi.runAllTimersAsync();
   expect(keys()).toEqual(['a', 'a']);
 });

@@ -1,6 +1,6 @@
 import { holdsByLabel, type Io, type Kind, type Outcome, type Plan, type Step } from '../../../reconcile/index.ts';
 import { asPrincipal } from '../api/inventory.ts';
-import type { Binding, Grant } from '../api/model.ts';
+import { type Binding, type Grant, rank } from '../api/model.ts';
 import { orRecorded } from '../recovery/record.ts';
 import { revive, wasDeletedBy } from '../recovery/revival.ts';
 import { type CheckedBinding, planRemoval } from '../rules/last-binding.ts';
@@ -33,6 +33,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
     const binding = heldCopy(input, input.session.inventory.bindings);
     return binding !== undefined && (isForAnother(input, binding) || !covers(wantedGrant(input), binding));
   },
+  stake: (input) => rank(heldCopy(input, input.session.inventory.bindings)?.role ?? 'viewer'),
   refusal: (input) => (input.isObserving ? undefined : grantRefusal(input, resolve(input).object)),
   adoptionRefusal: (input, binding) =>
     isParked(binding) || wasDeletedBy(input, binding)

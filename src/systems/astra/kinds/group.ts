@@ -8,7 +8,15 @@ import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isDeleted, labelChanges, labelFacts, wantedLabels } from './labels.ts';
-import { checkKeysFree, findPrincipal, locate, observeCopies, observedFact, waitingFor } from './lookup.ts';
+import {
+  checkKeysFree,
+  findPrincipal,
+  highestRank,
+  locate,
+  observeCopies,
+  observedFact,
+  waitingFor,
+} from './lookup.ts';
 import { groupLookup } from './principal.ts';
 import { changeStep, createStep, deleteStep } from './steps.ts';
 
@@ -22,6 +30,7 @@ export const groupKind: Kind<GroupInput, Group> = {
     const group = locate(input, groupLookup(input));
     return group ? [group.id] : [];
   },
+  stake: (input) => highestRank(input, locate(input, groupLookup(input))),
   adoptionRefusal: (input, group) => (wasDeletedBy(input, group) ? undefined : adoptionRefusal(input, group)),
   successors: (input, { id, authID }) => waitingFor(input, { id, key: dnKey(authID) }, groupLookup),
 

@@ -4,7 +4,7 @@ import type { Definition } from '../../../schema/definition.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import { Contradiction } from '../api/collection.ts';
 import { nameOf, type WritableCollection } from '../api/inventory.ts';
-import { type Group, ownedThenOldest, type User } from '../api/model.ts';
+import { type Group, ownedThenOldest, rank, type User } from '../api/model.ts';
 import { HOW_TO_PURGE, offerIfDeleted } from '../recovery/record.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isDeleted } from './labels.ts';
@@ -59,6 +59,9 @@ export function observeCopies<R extends Managed>(
 }
 
 type PrincipalInput = AstraInput<CommonSpec, { observedAs?: string[] }>;
+
+export const highestRank = ({ session }: AstraInput, principal?: User | Group): number =>
+  session.inventory.bindingsOf(principal?.id ?? '').reduce((highest, { role }) => Math.max(highest, rank(role)), 0);
 
 /** How a user or a group is found by its natural keys. */
 export interface Lookup<T extends User | Group> {

@@ -11,7 +11,16 @@ import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { clientOf } from '../session.ts';
 import { CREATED_IN_LABEL, isDeleted, isParked, labelChanges, labelFacts, wantedLabels } from './labels.ts';
-import { checkKeysFree, findPrincipal, heldCopy, locate, observeCopies, observedFact, waitingFor } from './lookup.ts';
+import {
+  checkKeysFree,
+  findPrincipal,
+  heldCopy,
+  highestRank,
+  locate,
+  observeCopies,
+  observedFact,
+  waitingFor,
+} from './lookup.ts';
 import {
   isDoomed,
   isSuperseded,
@@ -48,6 +57,7 @@ export const userKind: Kind<UserInput, ObservedUser> = {
       (user.isEnabled && !shouldBeEnabled(input, user)) || repairParking(input, parkedBindingOf(input, user)).length > 0
     );
   },
+  stake: (input) => highestRank(input, heldCopy(input, input.session.inventory.users)),
   adoptionRefusal: (input, user) =>
     explainDeleted(
       user,
