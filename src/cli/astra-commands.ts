@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { ROLES } from '../systems/astra/api/model.ts';
 import type { AccessOptions } from './access.ts';
-import { withAccessSystems, withImportSystems } from './adoption/options.ts';
+import { withAccessSystems, withImportSystems, withPlanSystems } from './adoption/options.ts';
 import type { ImportCommandOptions } from './import.ts';
-import { emails, example, outputOption, period, repeated, withTlsOptions } from './options.ts';
+import { count, emails, example, outputOption, period, repeated, withTlsOptions } from './options.ts';
 import type { PlanOptions } from './plan.ts';
 import type { SystemName } from './systems.ts';
 
@@ -47,20 +47,31 @@ export function addAstraCommands(program: Command): void {
     .description('show what manifests would change in a live account')
     .option('-f, --filename <path>', 'a file, a folder or -; may be repeated', repeated)
     .option('-k, --kustomize <dir>', 'a kustomization to render; may be repeated', repeated)
+    .option('--base <path>', 'the manifests before the change, as for -f; may be repeated', repeated)
+    .option('--base-k <dir>', 'the same, for a kustomization', repeated)
     .option('-n, --namespace <name>', 'for manifests that name none; default: default')
     .addOption(outputOption('text', 'markdown', 'json'))
     .option('--prune', 'also show what would go because no manifest names it')
-    .option('--validate-only', 'only check the manifests, with no connection')
-    .option('--account <name>', 'the AstraAccount to plan for, if the manifests use several')
+    .option('--max-deletes <n>', 'fail if more users, groups and bindings would go, be disabled or be parked', count)
+    .option('--strict', 'fail if any manifest was not planned')
+    .addOption(
+      new Option('--validate-only', 'only check the manifests, with no connection').conflicts([
+        'base',
+        'baseK',
+        'maxDeletes',
+        'strict',
+      ]),
+    )
+    .option('--account <name>', 'the AstraAccount, or its like, to plan for, if the manifests use several')
     .option('--owner-id <id>', "with no AstraAccount among the manifests; default: the only one on Astra's labels")
     .option('--operator-user <email>', 'the user that the operator signs in as; default: the author of its writes');
-  connecting(planning)
+  withPlanSystems(connecting(planning))
     .addHelpText('after', '\nExit status: 0 no changes, 2 changes, 1 an error or a resource that would be stuck.')
     .addHelpText(
       'after',
       example(
         'astra-operator plan -f identity/ --namespace identity --prune',
-        'astra-operator plan -k overlays/prod -o markdown',
+        'astra-operator plan -k overlays/prod --base-k ../main/overlays/prod -o markdown',
         'astra-operator plan -f identity/ --validate-only',
       ),
     )

@@ -67,3 +67,8 @@ export function address(text: string): Address {
   if (!number) throw new InvalidArgumentError('Write HOST:PORT or :PORT, such as 127.0.0.1:8080.');
   return { host: bracketed ?? (host || undefined), port: port(number) };
 }
+
+export function count(value: string): number {
+  if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError('Write a whole number, such as 0 or 10.');
+  return Number(value);
+}

@@ -1,21 +1,57 @@
-import { ACTIONS, type PlannedChange, type Value } from '../systems/astra/plan/changes.ts';
-import type { Finding, Plan } from '../systems/astra/plan/plan.ts';
+import type { Access, Person } from '../plan/people.ts';
+import {
+  ACTIONS,
+  type Edit,
+  type FieldChange,
+  type Finding,
+  type Plan,
+  type PlannedChange,
+  type Value,
+} from '../plan/result.ts';
+import { groupBy } from '../systems/astra/audit/order.ts';
 import { codeBlock, inlineCode } from './output/markdown.ts';
 import { type Colour, type Paint, painter } from './output/terminal.ts';
 import { counted, json, plain } from './output/text.ts';
 
-/** GitHub refuses a comment of more than 65,536 characters. */
-const MARKDOWN_ROOM = { changes: 40_000, findings: 6000 };
+/** GitHub refuses a comment of more than 65,536 characters. There are four lists of findings. */
+const MARKDOWN_ROOM = { people: 16_000, changes: 22_000, edits: 8000, findings: 4000 };
+/** Beyond this, what someone had or keeps would bury what changes. */
+const MOST_UNCHANGED = 3;
 
 /** The signs are those that a `diff` code block colours. */
-const STYLES: Record<PlannedChange['action'], { sign: string; colour: Colour }> = {
+const STYLES: Record<PlannedChange['action'] | Edit['action'], { sign: string; colour: Colour }> = {
   delete: { sign: '-', colour: 'red' },
   update: { sign: '!', colour: 'yellow' },
   create: { sign: '+', colour: 'green' },
   adopt: { sign: '#', colour: 'cyan' },
+  remove: { sign: '-', colour: 'red' },
+  edit: { sign: '!', colour: 'yellow' },
+  add: { sign: '+', colour: 'green' },
 };
 
 const unpainted: Paint = (_colour, text) => text;
+const figure = (count: number): string => count.toLocaleString('en-US');
+
+function accessText({ role, scope, until, isLimit }: Access): string {
+  const where = scope.includes('*') ? ' everywhere' : scope.length > 0 ? ` in ${scope.join(', ')}` : '';
+  return `${isLimit ? 'what is denied by ' : ''}${role}${where}${until ? ` until ${until}` : ''}`;
+}
+
+function personLines({ name, isEscalation, gains, loses, before, after }: Person, paint: Paint): string[] {
+  const hasEnd = [...before, ...after].some(({ until }) => until);
+  const listed = (verb: string, all: Access[]) =>
+    all.length > 0
+      ? `${verb} ${all.map((it) => accessText(it) + (hasEnd && !it.until ? ' with no end' : '')).join(' and ')}`
+      : [];
+  const rest = (gains.length > 0 ? before : after).filter((it) => !loses.includes(it) && !it.isLimit);
+  const clauses = [
+    listed('gains', gains),
+    listed('loses', loses),
+    listed(gains.length > 0 ? 'had' : 'keeps', rest.length > MOST_UNCHANGED ? [] : rest),
+  ].flat();
+  const { sign, colour } = STYLES[isEscalation ? 'update' : loses.length > 0 ? 'delete' : 'create'];
+  return [paint(colour, plain(`${sign} ${isEscalation ? 'ESCALATION: ' : ''}${name} ${clauses.join('; ')}`))];
+}
 
 function shown(value: Value | null): string {
   if (value === null) return '(unset)';
@@ -23,22 +59,36 @@ function shown(value: Value | null): string {
   return typeof value === 'string' && /^$|^\s|\s$/.test(value) ? `"${value}"` : String(value);
 }
 
-function changeLines({ action, kind, name, resource, fields, effects }: PlannedChange, paint: Paint): string[] {
+function detailLines(fields: FieldChange[], effects: string[], isWhole: boolean, paint: Paint): string[] {
+  return [
+    ...fields.map(({ field, before, after }) =>
+      plain(
+        `    ${field}: ${isWhole && (before === null || after === null) ? shown(after ?? before) : `${shown(before)} -> ${shown(after)}`}`,
+      ),
+    ),
+    ...effects.map((effect) => paint('bold', plain(`    => ${effect}`))),
+  ];
+}
+
+function changeLines({ action, kind, name, verb, resource, fields, effects }: PlannedChange, paint: Paint): string[] {
   const { sign, colour } = STYLES[action];
-  const subject = kind === 'user' || kind === 'group' ? `${kind} ${name}` : `${kind} of ${name}`;
+  // Outside Astra, the name says what it is.
+  const noun = /^[A-Z]/.test(kind) ? '' : kind === 'user' || kind === 'group' ? `${kind} ` : `${kind} of `;
   const heading =
-    paint(colour, plain(`${sign} ${action} ${subject}`)) + (resource ? paint('dim', plain(` (${resource})`)) : '');
-  const details = fields
-    // The heading has told whose it is, and who it is.
-    .filter(
-      ({ field, before, after }) =>
-        (before !== null && after !== null) || !(field === 'owner' || (after ?? before) === name),
-    )
-    .map(({ field, before, after }) => {
-      const isWhole = action === 'create' || action === 'delete';
-      return plain(`    ${field}: ${isWhole ? shown(after ?? before) : `${shown(before)} -> ${shown(after)}`}`);
-    });
-  return [heading, ...details, ...effects.map((effect) => paint('bold', plain(`    => ${effect}`)))];
+    paint(colour, plain(`${sign} ${verb ?? action} ${noun}${name}`)) +
+    (resource ? paint('dim', plain(` (${resource})`)) : '');
+  // The heading has told whose it is, and who it is.
+  const details = fields.filter(
+    ({ field, before, after }) =>
+      (before !== null && after !== null) || !(field === 'owner' || (after ?? before) === name),
+  );
+  return [heading, ...detailLines(details, effects, action === 'create' || action === 'delete', paint)];
+}
+
+function editLines({ action, kind, resource, fields, effects }: Edit, paint: Paint): string[] {
+  const { sign, colour } = STYLES[action];
+  const heading = paint(colour, plain(`${sign} ${action} ${kind} ${resource}`));
+  return [heading, ...detailLines(fields, effects, action === 'add', paint)];
 }
 
 const findingText = ({ kind, resource, source, reason, message }: Finding): string =>
@@ -47,24 +97,50 @@ const findingText = ({ kind, resource, source, reason, message }: Finding): stri
 const countsOf = ({ changes }: Plan) =>
   Object.fromEntries(ACTIONS.map((action) => [action, changes.filter((it) => it.action === action).length]));
 
-function summary(plan: Plan): string {
+/** It holds no text of the user's, so it is safe in any format. */
+function headline(plan: Plan): string {
+  const { system, people, edits, unplanned, uncompared, problems, warnings } = plan;
   const parts = Object.entries(countsOf(plan))
     .filter(([, count]) => count > 0)
-    .map(([action, count]) => `${count.toLocaleString('en-US')} to ${action}`);
-  const changes = parts.length > 0 ? `Plan: ${parts.join(', ')}.` : 'No changes.';
-  if (plan.problems.length > 0) return `${changes} ${counted(plan.problems.length, 'resource')} would be stuck.`;
-  return changes;
+    .map(([action, count]) => `${figure(count)} to ${action}`);
+  if (edits.length > 0) parts.push(`${counted(edits.length, 'edit')} that ${system} does not store`);
+  const nothing = unplanned.length > 0 || uncompared ? `What was planned changes nothing in ${system}.` : 'No changes.';
+  const escalations = people.filter(({ isEscalation }) => isEscalation).length;
+  const kinds = [...groupBy(unplanned, ({ kind }) => kind)].map(([kind, all]) => `${figure(all.length)} ${kind}`);
+  const sentences = [
+    parts.length > 0 ? `Plan: ${parts.join(', ')}.` : nothing,
+    escalations > 0 && `${counted(escalations, 'escalation')}.`,
+    problems.length > 0 && `${counted(problems.length, 'resource')} would be stuck.`,
+    warnings.length > 0 && `${counted(warnings.length, 'warning')}.`,
+    kinds.length > 0 && `NOT PLANNED: ${kinds.join(', ')}.`,
+    uncompared && `Without --base, edits to the ${uncompared.split(' ')[0]} do not show.`,
+  ];
+  return sentences.filter(Boolean).join(' ');
 }
 
 function asText(plan: Plan, paint = painter()): string {
-  const section = (title: string, colour: Colour, items: string[]) =>
-    items.length > 0 ? [paint(colour, `${title}:`), ...items.map((item) => `  ${plain(item)}`)] : [];
+  const titled = (title: string, colour: Colour, lines: string[]) =>
+    lines.length > 0 ? [paint(colour, `${title}:`), ...lines.map((line) => `  ${line}`)] : [];
+  const section = (title: string, colour: Colour, items: string[]) => titled(title, colour, items.map(plain));
   const sections = [
+    // What follows is only a part of the truth, so that is said first as well.
+    plan.unplanned.length > 0 ? [paint('bold', headline(plan))] : [],
+    titled(
+      'Access',
+      'bold',
+      plan.people.flatMap((person) => personLines(person, paint)),
+    ),
     plan.changes.flatMap((change) => changeLines(change, paint)),
+    titled(
+      `Edits that ${plan.system} does not store`,
+      'bold',
+      plan.edits.flatMap((edit) => editLines(edit, paint)),
+    ),
     section('Notes', 'bold', plan.notes),
+    section('Not planned', 'yellow', plan.unplanned.map(findingText)),
     section('Warnings', 'yellow', plan.warnings.map(findingText)),
     section('Problems', 'red', plan.problems.map(findingText)),
-    [paint('bold', summary(plan))],
+    [paint('bold', headline(plan))],
   ];
   return sections
     .filter((lines) => lines.length > 0)
@@ -72,15 +148,17 @@ function asText(plan: Plan, paint = painter()): string {
     .join('\n\n');
 }
 
-/** The items that fit in `room` characters, and a sentence on the rest. */
+/** The items that fit in `room` characters, and a sentence on the rest. One that is too long hides no other. */
 function fitting(items: string[][], room: number): { lines: string[]; rest: string[] } {
-  let used = 0;
-  const kept = items.filter((lines) => (used += lines.join('\n').length + 1) <= room);
-  const more = (items.length - kept.length).toLocaleString('en-US');
-  return {
-    lines: kept.flat(),
-    rest: kept.length < items.length ? [`…and ${more} more, which \`-o text\` shows.`] : [],
-  };
+  let left = room;
+  const kept = items.filter((lines) => {
+    const length = lines.join('\n').length + 1;
+    if (length > left) return false;
+    left -= length;
+    return true;
+  });
+  const more = items.length - kept.length;
+  return { lines: kept.flat(), rest: more > 0 ? [`…and ${figure(more)} more, which \`-o text\` shows.`] : [] };
 }
 
 function asMarkdown(plan: Plan): string {
@@ -91,15 +169,21 @@ function asMarkdown(plan: Plan): string {
     );
     return items.length > 0 ? [`#### ${title}`, lines.join('\n'), ...rest] : [];
   };
-  const { lines, rest } = fitting(
-    plan.changes.map((change) => changeLines(change, unpainted)),
-    MARKDOWN_ROOM.changes,
-  );
+  const block = <T>(title: string, items: T[], linesOf: (item: T, paint: Paint) => string[], room: number) => {
+    const { lines, rest } = fitting(
+      items.map((item) => linesOf(item, unpainted)),
+      room,
+    );
+    return items.length > 0 ? [`#### ${title}`, codeBlock('diff', lines), ...rest] : [];
+  };
   return [
-    '### Astra access plan',
-    `**${summary(plan)}**`,
+    `### ${plan.system} access plan`,
+    `**${headline(plan)}**`,
+    ...block('Access', plan.people, personLines, MARKDOWN_ROOM.people),
     ...list('Problems', plan.problems.map(findingText)),
-    ...(plan.changes.length > 0 ? [codeBlock('diff', lines), ...rest] : []),
+    ...list('Not planned', plan.unplanned.map(findingText)),
+    ...block(`Edits that ${plan.system} does not store`, plan.edits, editLines, MARKDOWN_ROOM.edits),
+    ...block('Changes', plan.changes, changeLines, MARKDOWN_ROOM.changes),
     ...list('Warnings', plan.warnings.map(findingText)),
     ...list('Notes', plan.notes),
   ].join('\n\n');
@@ -108,5 +192,5 @@ function asMarkdown(plan: Plan): string {
 export const PLAN_FORMATS = {
   text: asText,
   markdown: asMarkdown,
-  json: (plan: Plan) => json({ summary: countsOf(plan), ...plan }),
+  json: (plan: Plan) => json({ headline: headline(plan), summary: countsOf(plan), ...plan }),
 };

@@ -7,7 +7,8 @@ import { Controller } from './controller.ts';
 import { registerGauges } from './gauges.ts';
 import type { System } from '../reconcile/system.ts';
 import { Metrics } from './metrics.ts';
-import { Recorder } from './recorder.ts';
+import type { Change } from '../reconcile/step.ts';
+import { Recorder, type Subject } from './recorder.ts';
 import type { Scheduler } from './scheduler.ts';
 
 export interface OperatorOptions {
@@ -21,6 +22,8 @@ export interface OperatorOptions {
   events?: boolean;
   /** Replaces every `handoverPeriod`, for a run in which no successor can arrive later. */
   handoverMs?: number;
+  /** Told of each remote write. */
+  onWrite?: (subject: Subject, change: Change) => void;
 }
 
 const SETTLE_CHECK_MS = 5;
@@ -33,11 +36,20 @@ export class Operator {
   readonly #controllers: Controller[];
   readonly #events?: EventSink;
 
-  constructor({ cluster, openTransport, systems, log, namespaces, events = true, handoverMs }: OperatorOptions) {
+  constructor({
+    cluster,
+    openTransport,
+    systems,
+    log,
+    namespaces,
+    events = true,
+    handoverMs,
+    onWrite,
+  }: OperatorOptions) {
     const onError = (error: unknown) => log.warn({ error: String(error) }, 'Could not write an Event');
     const isBusy = () => this.#schedulers.some(({ queue }) => !queue.isIdle);
     this.#events = events ? new EventSink(cluster, { isBusy, onError }) : undefined;
-    const recorder = new Recorder(log, this.metrics, this.#events);
+    const recorder = new Recorder(log, this.metrics, this.#events, onWrite);
     const runtime = { cluster, openTransport, recorder, namespaces, handoverMs };
     this.#controllers = systems.map((system) => new Controller(system, runtime));
     registerGauges(this.metrics.registry, this.#controllers);

@@ -18,6 +18,7 @@ export class Recorder {
     readonly log: Logger,
     readonly metrics: Metrics,
     private readonly events?: EventSink,
+    private readonly onWrite?: (subject: Subject, change: Change) => void,
   ) {}
 
   /** `connection` gets the Events that are too many to give to each resource. */
@@ -32,6 +33,7 @@ export class Recorder {
       wrote: (change) => {
         const { action, id, values, sideEffects } = change;
         const message = sentenceOf(change);
+        this.onWrite?.(subject, change);
         this.log.info(fields({ action, fields: change.fields ?? [], id, values, sideEffects }), message);
         this.events?.emit({ severity: 'Normal', reason: action, message, overflowTo: connection, ...subject });
       },

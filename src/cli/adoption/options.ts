@@ -58,5 +58,23 @@ const IMPORTING = ['--namespace', '--account', '--unmanaged'];
 export const withImportSystems = (command: Command): Command =>
   withSystems(command, { element: IMPORTING, storagegrid: IMPORTING, alibaba: [...IMPORTING, '--operator-user'] });
 
+const PLANNING = [
+  '--filename',
+  '--kustomize',
+  '--base',
+  '--base-k',
+  '--namespace',
+  '--output',
+  '--prune',
+  '--max-deletes',
+  '--strict',
+  '--validate-only',
+  '--account',
+  '--owner-id',
+];
+
+export const withPlanSystems = (command: Command): Command =>
+  withSystems(command, { element: PLANNING, storagegrid: PLANNING, alibaba: [...PLANNING, '--operator-user'] });
+
 export const withAccessSystems = (command: Command): Command =>
   withSystems(command, { alibaba: ['--output', '--unmanaged'] });

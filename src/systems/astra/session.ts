@@ -18,6 +18,7 @@ import { AstraClient, fitsInHeader } from './api/client.ts';
 import { Inventory } from './api/inventory.ts';
 import type { User } from './api/model.ts';
 import { type Census, takeCensus } from './census.ts';
+import { missingProtectedUsers } from './rules/protected-users.ts';
 import type { AccountFacts, AccountSpec } from './schemas/account.ts';
 
 export type AstraInput<Spec extends CommonSpec = CommonSpec, Facts = object> = Input<Spec, Facts, AstraSession>;
@@ -94,7 +95,11 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   }
 
   conditions(): Record<string, Notice | undefined> {
-    return { Recoverable: recoverableCondition(this.connection), DeletionDeferred: deferred(this.refusedDeletions) };
+    return {
+      Recoverable: recoverableCondition(this.connection),
+      DeletionDeferred: deferred(this.refusedDeletions),
+      ProtectedUserMissing: missingProtectedUsers(this),
+    };
   }
 
   async #readToken(): Promise<void> {

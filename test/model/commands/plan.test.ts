@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { PlanError } from '../../../src/systems/astra/plan/request.ts';
+import { PlanError } from '../../../src/plan/request.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { resource } from '../../support/rig.ts';
 import { binding, group, secret, token, user, World } from './world.ts';

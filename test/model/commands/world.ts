@@ -3,22 +3,15 @@ import { AccountReader } from '../../../src/systems/astra/audit/reader.ts';
 import { plan } from '../../../src/systems/astra/plan/plan.ts';
 import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { system } from '../../../src/systems/astra/system.ts';
-import { definitionsOf } from '../../../src/reconcile/index.ts';
+import { declared, ticking } from '../../support/plan.ts';
 import { type Document, Rig, resource } from '../../support/rig.ts';
 import { group, secret, user } from '../astra/behaviour/world.ts';
 
-export { group, secret, user };
+export { group, secret, ticking, user };
 export const binding = (name, userName, role, spec = {}) =>
   resource('AstraRoleBinding', name, { userRef: { name: userName }, role, ...spec });
 export const token = (name, userName, spec = {}) =>
   resource('AstraToken', name, { userRef: { name: userName }, ...spec });
-
-function declared({ kind, metadata, spec }: Document) {
-  const definition = definitionsOf(system).find(({ type }) => type.kind === kind);
-  const namespace = definition.type.namespaced ? (metadata.namespace ?? 'identity') : undefined;
-  const manifest = { metadata: { name: metadata.name, namespace }, spec: definition.spec.parse(spec) };
-  return { type: definition.type, manifest, source: `${metadata.name}.yaml:1` };
-}
 
 /** A live account, a cluster whose operator manages it, and the commands' view of the account alone. */
 export class World {
@@ -61,17 +54,8 @@ export class World {
     await this.rig.advance(90_000);
   }
 
-  plan(documents: Document[], { withAccount = true, token = this.astra.token, ...request } = {}) {
-    const manifests = [...(withAccount ? [this.account] : []), ...documents].map(declared);
-    return ticking(plan(this.reader(token), { manifests, ...request }));
+  plan(documents: Document[], { withAccount = true, token = this.astra.token, base, ...request } = {}) {
+    const read = (all) => all && declared(system, [...(withAccount ? [this.account] : []), ...all]);
+    return ticking(plan(this.reader(token), { manifests: read(documents), base: read(base), ...request }));
   }
-}
-
-/** Moves the fake clock until the promise settles. */
-export async function ticking<T>(promise: Promise<T>): Promise<T> {
-  let isSettled = false;
-  const settle = () => void (isSettled = true);
-  promise.then(settle, settle);
-  while (!isSettled) await vi.advanceTimersByTimeAsync(5);
-  return promise;
 }

@@ -4,6 +4,9 @@ import { findCandidates } from '../../../src/systems/element/audit/import.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 import { startElement } from '../../support/element/start.ts';
 import { expectAllReady, imported } from '../../support/import.ts';
+import { plan } from '../../../src/systems/element/plan/plan.ts';
+import { system } from '../../../src/systems/element/system.ts';
+import { planner } from '../../support/plan.ts';
 
 test('a cluster that was set up by hand is adopted with no change but ownership', async () => {
   const { sim, rig, apply, resync, takeWrites } = await startElement();
@@ -36,10 +39,13 @@ test('a cluster that was set up by hand is adopted with no change but ownership'
     expect.stringMatching(/^group-ops-/),
   ]);
   expect(remarks).toMatch(/Left out IdP configuration broken[^]*Left out IdP admin group=new/);
+  const planned = () => planner(system, sim, (request) => plan(client, request))(documents, { ownerID: 'prod' });
+  expect(await planned()).toMatchObject({ changes: Array(3).fill({ action: 'adopt' }), people: [], problems: [] });
   await apply(...documents);
   await resync();
   await expectAllReady(rig, documents);
   expect(snapshot()).toBe(before);
+  expect(await planned()).toMatchObject({ changes: [], problems: [] });
   expect(takeWrites()).toEqual(Array(3).fill('ModifyClusterAdmin'));
   expect(imported(await findCandidates(client)).documents).toEqual(documents);
   expect(imported(await findCandidates(client), { unmanaged: true }).names).toEqual(['corp-adfs', 'next']);

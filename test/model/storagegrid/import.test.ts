@@ -6,6 +6,9 @@ import { expectAllReady, imported } from '../../support/import.ts';
 import { A, allow, arn, B, deny, policyOf, whole } from '../../support/storagegrid/policies.ts';
 import { RESYNC_MS, start } from '../../support/storagegrid/start.ts';
 import { simulate, tenant } from '../../support/storagegrid/world.ts';
+import { plan } from '../../../src/systems/storagegrid/plan/plan.ts';
+import { system } from '../../../src/systems/storagegrid/system.ts';
+import { planner } from '../../support/plan.ts';
 
 it.each([{}, { returnsVerbatim: false, returnsLegacyNames: true, apiVersions: [3] }])(
   'adopts the policies of a tenant with no write, with %j',
@@ -38,6 +41,13 @@ it.each([{}, { returnsVerbatim: false, returnsLegacyNames: true, apiVersions: [3
     ]) {
       expect(remarks).toContain(said);
     }
+    const planned = planner(system, sim, (request) => plan({ accountID: A, s3, management }, request));
+    expect(await planned(documents, { base: [] })).toMatchObject({
+      changes: [],
+      people: [],
+      problems: [],
+      unplanned: [],
+    });
     await apply(...documents);
     await rig.advance(RESYNC_MS);
     await expectAllReady(rig, documents);

@@ -64,6 +64,30 @@ test.each([
   expect(result).toEqual({ status, stdout: expect.stringContaining(text), stderr: '' });
 });
 
+test('--base, --max-deletes and --strict decide the exit status', async () => {
+  const { astra, env } = await live();
+  astra.users.add({ email: 'ada@example.com', labels: { 'astra-operator.io/owner': 'prod.default.ada' } });
+  const empty = mkdtempSync(join(built, 'empty-'));
+  const ada = (spec = {}) => manifest('AstraUser', 'ada', { email: 'ada@example.com', ...spec });
+  const removing = (input, ...flags) => cli(['plan', '-f', empty, '--base', '-', ...flags], env, input);
+  const ofAlibaba = (...flags) => cli(['plan', '-f', '-', ...flags], env, manifest('AlibabaUser', 'a', {}));
+  const results = await Promise.all([
+    removing(ada(), '--max-deletes', '1'),
+    removing(ada(), '--max-deletes', '0'),
+    removing(ada({ deletionPolicy: 'Retain' }), '--max-deletes', '0'),
+    ofAlibaba(),
+    ofAlibaba('--strict'),
+  ]);
+  expect(results).toMatchObject([
+    { status: 2, stdout: expect.stringContaining('- delete user ada@example.com') },
+    { status: 1, stderr: expect.stringContaining('--max-deletes allows 0') },
+    { status: 2, stdout: expect.stringContaining('Plan: 1 edit that Astra does not store.') },
+    { status: 0, stdout: expect.stringMatching(/^.*NOT PLANNED: 1 AlibabaUser[^]*--system alibaba/) },
+    { status: 1, stderr: expect.stringContaining('--strict') },
+  ]);
+  expect(astra.writes).toEqual([]);
+});
+
 test('--validate-only needs no connection, and checks the kinds of every system', async () => {
   const { status, stdout } = await cli(['plan', '--validate-only', '-f', 'config/samples', '-f', 'config/examples']);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/^Checked \d+ resources: no mistakes/)]);
@@ -176,7 +200,16 @@ test('a long Markdown plan fits in a comment, and says what it left out', () => 
     effects: [],
   };
   const changes = Array.from({ length: 5000 }, () => change);
-  const markdown = PLAN_FORMATS.markdown({ ownerID: 'prod', changes, problems: [], warnings: [], notes: [] });
+  const markdown = PLAN_FORMATS.markdown({
+    system: 'Astra',
+    changes,
+    people: [],
+    edits: [],
+    unplanned: [],
+    problems: [],
+    warnings: [],
+    notes: [],
+  });
   expect(markdown.length).toBeLessThan(65_536);
   expect(markdown).toMatch(/Plan: 5,000 to create.*````diff\n\+ create user ```@team.*````\n\n…and [\d,]+ more/s);
 });

@@ -18,7 +18,7 @@ export const without = (grants: string[], others?: string[]): string[] =>
 export const distinct = (grants: string[]): string[] =>
   [...new Map(grants.map((it) => [fold(it), it])).values()].toSorted();
 
-export const wantedGrants = ({ spec }: EntityInput): string[] =>
+export const wantedGrants = ({ spec }: Pick<EntityInput, 'spec'>): string[] =>
   distinct([
     ...(spec.groups ?? []).map((name) => `Group/${name}`),
     ...(spec.policies?.system ?? []).map((name) => `System/${name}`),

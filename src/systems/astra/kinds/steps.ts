@@ -4,7 +4,7 @@ import { RemoteError } from '../../../remote/remote-error.ts';
 import { type Inventory, nameOf, type WritableCollection } from '../api/inventory.ts';
 import type { Binding, Group, Label, User } from '../api/model.ts';
 import { saysMissing } from '../api/problem.ts';
-import type { Draft } from '../api/wire.ts';
+import { type Draft, tokensOf } from '../api/wire.ts';
 import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
 import { isParked } from './labels.ts';
 
@@ -121,6 +121,23 @@ export function changeStep<T extends Managed>(
 export const grantsOf = (inventory: Inventory, { id }: Managed): string[] =>
   inventory.bindingsOf(id).flatMap((it) => (isParked(it) ? [] : [`its ${it.role} binding ${it.id}`]));
 
+const TOKEN_LIST_MS = 1000;
+const UNLISTED = ['any tokens that it had, which Astra did not list'];
+
+/** They are only for the record, so a list that fails or is slow is given up. */
+function tokensOfUser(caller: AstraCaller, { id }: User): Promise<string[]> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, TOKEN_LIST_MS, UNLISTED);
+    void clientOf(caller)
+      .list(tokensOf(id))
+      .then(
+        (tokens) => resolve(tokens.map((it) => `its token ${it.name} (${it.id})`)),
+        () => resolve(UNLISTED),
+      )
+      .finally(() => clearTimeout(timer));
+  });
+}
+
 export function deleteStep({ session: { inventory } }: AccountView, object: Managed, effect: Effect): AstraStep {
   const values = valuesOf(auditedIn(object), object, {});
   return {
@@ -128,7 +145,10 @@ export function deleteStep({ session: { inventory } }: AccountView, object: Mana
     change: { action: 'Deleted', what: describe(inventory, object), id: object.id, values },
     async run(caller) {
       const collection = collectionOf(inventory, object);
-      const sideEffects = grantsOf(inventory, object);
+      const sideEffects = [
+        ...grantsOf(inventory, object),
+        ...('email' in object ? await tokensOfUser(caller, object) : []),
+      ];
       await clientOf(caller).delete(collection.wire, object.id).catch(asConflict);
       collection.recordWrite(object.id, undefined);
       return sideEffects.length > 0 ? { change: { sideEffects } } : {};

@@ -8,9 +8,10 @@ import { AstraRoleBinding } from '../schemas/binding.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
-import type { PlannedChange } from './changes.ts';
+import { aboutStandIns } from '../../../plan/copied.ts';
+import type { PlannedChange } from '../../../plan/result.ts';
 import type { LiveAccount } from './live.ts';
-import { type Declared, ofKind, PlanError, type PlanRequest, someOf } from './request.ts';
+import { type Declared, idOf, ofKind, PlanError, type PlanRequest, someOf } from '../../../plan/request.ts';
 import type { Scene, Stage } from './stage.ts';
 
 // A plan sees Astra and the manifests, but not the cluster. This file says what it takes for granted there.
@@ -39,28 +40,18 @@ export function operatorUserID({ operatorUser }: PlanRequest, live: LiveAccount,
 export function assumptions(scene: Scene, stage: Stage, changes: PlannedChange[], isRefused: boolean): string[] {
   const mayLockOut = isRefused || changes.some(({ action }) => action === 'update' || action === 'delete');
   const notes = [
-    aboutStandIns(scene),
+    aboutStandIns('Astra', scene.standIns.resources, scene.request),
     mayLockOut && aboutOperatorUser(scene),
     aboutPasswords(scene, stage, changes),
-    aboutPasswordRevisions(scene),
+    !scene.request.base && aboutPasswordRevisions(scene),
     stage.assumedTokenSecrets.length > 0 &&
       `Assuming that Secret ${someOf(stage.assumedTokenSecrets)} holds its token, at the revision in the manifest. A changed revision or a lost Secret would rotate it.`,
-    aboutLabels(scene),
+    !scene.request.base && aboutLabels(scene),
     aboutRivals(scene),
     aboutRemovedUsers(scene, changes),
     aboutSecondBindings(scene, changes),
   ];
   return notes.filter((note) => typeof note === 'string');
-}
-
-const nameOf = ({ type, manifest }: Declared): string => `${type.kind} ${keyOf(manifest.metadata)}`;
-
-function aboutStandIns({ standIns: { resources }, request }: Scene): string | false {
-  if (resources.length === 0) return false;
-  const unnamed = `Astra holds objects of ${someOf(resources.map(nameOf))}, which no manifest names.`;
-  return request.prune
-    ? `${unnamed} Assuming that those resources still exist, with deletionPolicy: Delete.`
-    : `${unnamed} Assuming that those resources stay; --prune shows what deleting them would do.`;
 }
 
 function aboutOperatorUser({ request, live, copy }: Scene): string | false {
@@ -90,7 +81,7 @@ function aboutPasswordRevisions({ settings, live, standIns }: Scene): string | f
       if (!spec.initialPassword || spec.managementPolicy === 'Observe' || revision === undefined) return false;
       return Number.isNaN(revision) || revision > spec.initialPassword.revision;
     })
-    .map(nameOf);
+    .map(idOf);
   return (
     names.length > 0 &&
     `Assuming that the initialPassword.revision of ${someOf(names)} has not changed. A change would reset the password.`
@@ -110,7 +101,7 @@ function aboutLabels({ settings, live, standIns }: Scene): string | false {
     return resources.flatMap((resource) =>
       (labelled.get(standIns.markOf(resource.manifest.metadata)) ?? [])
         .filter(({ name }) => !isReservedLabel(name) && !Object.hasOwn(resource.manifest.spec.labels ?? {}, name))
-        .map(({ name }) => `"${name}" of ${nameOf(resource)}`),
+        .map(({ name }) => `"${name}" of ${idOf(resource)}`),
     );
   });
   return (
@@ -130,7 +121,7 @@ function aboutRivals({ settings, live, standIns, copy }: Scene): string | false 
     return [...groupBy(managing, ({ manifest }) => claimOf(manifest.spec))].flatMap(([claim, rivals]) => {
       if (rivals.length === 1) return [];
       const isHeld = rivals.some(({ manifest }) => standIns.markOf(manifest.metadata) === owners.get(claim));
-      return isHeld ? [] : rivals.map(nameOf).sort().slice(0, 1);
+      return isHeld ? [] : rivals.map(idOf).sort().slice(0, 1);
     });
   };
   const keptUsers = live.contents.users.filter(({ id }) => copy.simulator.users.get(id));
@@ -153,7 +144,7 @@ function aboutRemovedUsers({ settings, copy }: Scene, changes: PlannedChange[]):
   );
   const names = ofKind(AstraUser, settings.resources)
     .filter(({ manifest }) => manifest.spec.lastBindingPolicy === 'DeleteUser' && unbound.has(keyOf(manifest.metadata)))
-    .map(nameOf);
+    .map(idOf);
   return (
     names.length > 0 &&
     `Assuming that ${someOf(names)} is new or edited. A user that went with its last binding is not made again.`

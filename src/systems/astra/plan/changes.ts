@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOf } from '../../../kube/cluster.ts';
+import { ACTIONS, type Plan, type PlannedChange, type Value } from '../../../plan/result.ts';
 import {
   type AstraObject,
   type Binding,
@@ -12,33 +13,35 @@ import {
 import { BINDINGS, CREDENTIALS, GROUPS, tokensOf, USERS } from '../api/wire.ts';
 import { by, groupBy } from '../audit/order.ts';
 import { ScopeNames } from '../audit/scope-names.ts';
-import { isParked, REVISION_LABEL } from '../kinds/labels.ts';
+import {
+  DELETED_FROM_LABEL,
+  EXPIRES_AT_LABEL,
+  isDeleted,
+  isParked,
+  PURGE_AT_LABEL,
+  REVISION_LABEL,
+} from '../kinds/labels.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import type { Change } from '../simulator/objects.ts';
+import { peopleOf } from './people.ts';
 import type { Scene } from './stage.ts';
+import { timeOn } from './times.ts';
 
-/** The most consequential first. `adopt` is a change of the owner label and nothing else. */
-export const ACTIONS = ['delete', 'update', 'create', 'adopt'] as const;
-const KINDS = ['user', 'group', 'binding', 'token', 'password'] as const;
+/** In the order in which they are shown, each with the kind of the resource that asks for it. */
+const KINDS = {
+  user: 'AstraUser',
+  group: 'AstraGroup',
+  binding: 'AstraRoleBinding',
+  token: 'AstraToken',
+  password: 'AstraUser',
+};
+const ORDER = Object.keys(KINDS);
 
-export type Value = string | boolean | string[];
-
-export interface PlannedChange {
-  action: (typeof ACTIONS)[number];
-  kind: (typeof KINDS)[number];
-  /** The email or DN of the user or group that the object is or belongs to, as it will be. */
-  name: string;
-  /** Astra's id; none for an object that is yet to be created. */
-  id: string | null;
-  /** `namespace/name` of the resource that owns it. */
-  resource: string | null;
-  fields: { field: string; before: Value | null; after: Value | null }[];
-  effects: string[];
-}
+export const resourceKindOf = ({ kind }: PlannedChange): string => KINDS[kind as View['kind']];
 
 /** An object, flattened for comparison. */
 interface View {
-  kind: PlannedChange['kind'];
+  kind: keyof typeof KINDS;
   principalID: string;
   fields: Record<string, Value | undefined>;
   object: AstraObject;
@@ -71,13 +74,26 @@ export class ChangeLog {
     });
   }
 
-  changes(): PlannedChange[] {
+  summarise(): Pick<Plan, 'people' | 'changes' | 'removals'> {
     const net = [...this.#first.values()].flatMap((first): NetChange[] => {
       const before = this.#view(first.kind, first.before);
       const after = this.#view(first.kind, this.#last.get(first.id)?.after);
       const latest = after ?? before;
       return latest ? [{ before, after, latest }] : [];
     });
+    const touched = net.map(({ latest: { principalID, object }, after }) => ({
+      principalID,
+      id: object.id,
+      after: after?.object,
+    }));
+    return {
+      people: peopleOf(this.scene.live.contents, touched),
+      changes: this.#changes(net),
+      removals: net.filter(isRemoval).length,
+    };
+  }
+
+  #changes(net: NetChange[]): PlannedChange[] {
     const isPrincipal = ({ latest }: NetChange) => latest.principalID === latest.object.id;
     const gone = new Set(net.filter((it) => !it.after && isPrincipal(it)).map(({ latest }) => latest.principalID));
     const goesWithPrincipal = (change: NetChange) => !isPrincipal(change) && gone.has(change.latest.principalID);
@@ -85,11 +101,14 @@ export class ChangeLog {
     return net
       .filter((change) => !goesWithPrincipal(change))
       .map((change) => this.#describe(change, dependents.get(change.latest.object.id) ?? []))
-      .filter(({ action, fields, effects }) => action !== 'update' || fields.length + effects.length > 0)
+      .filter(
+        ({ action, verb, fields, effects }) =>
+          action !== 'update' || verb !== undefined || fields.length + effects.length > 0,
+      )
       .sort(
         by(
           ({ action }) => ACTIONS.indexOf(action),
-          ({ kind }) => KINDS.indexOf(kind),
+          ({ kind }) => ORDER.indexOf(kind),
           ({ name }) => name,
           ({ resource, id }) => `${resource} ${id}`,
         ),
@@ -104,7 +123,7 @@ export class ChangeLog {
     const name = this.#nameOf(latest.principalID);
     const effects = [...parkingEffects(change, name), ...lossEffects(dependents)];
     const isAdoption = effects.length === 0 && fields.length === 1 && fields[0]?.field === 'owner';
-    const owner = this.scene.standIns.resourceOf(this.#liveMark(latest.object.owner ?? before?.object.owner));
+    const owner = this.scene.standIns.resourceOf(this.#liveMark(ownerOf(latest.object) ?? before?.object.owner));
     return {
       action: before && after ? (isAdoption ? 'adopt' : 'update') : after ? 'create' : 'delete',
       kind: latest.kind,
@@ -113,6 +132,7 @@ export class ChangeLog {
       resource: owner ? keyOf(owner) : null,
       fields,
       effects,
+      ...recoveryOf(change, this.scene.settings.spec.recoveryWindow !== undefined),
     };
   }
 
@@ -131,7 +151,7 @@ export class ChangeLog {
     const view = stored && this.#ownView(kind, stored);
     if (!view) return undefined;
     for (const { name, value } of view.object.labels) if (!isReservedLabel(name)) view.fields[`labels.${name}`] = value;
-    view.fields.owner = this.#liveMark(view.object.owner);
+    view.fields.owner = this.#liveMark(ownerOf(view.object));
     return view;
   }
 
@@ -151,6 +171,26 @@ export class ChangeLog {
         return undefined;
     }
   }
+}
+
+/** A deleted object's owner label names no resource. */
+const ownerOf = (object: AstraObject): string | undefined => labelOf(object, DELETED_FROM_LABEL) ?? object.owner;
+
+/** Under a recovery window, a deletion is a record on the object, which is later either called off or carried out. */
+function recoveryOf({ before, after }: NetChange, hasWindow: boolean): Partial<PlannedChange> | undefined {
+  if (!before) return undefined;
+  if (!after) return hasWindow && before.kind === 'user' ? { verb: 'purge' } : undefined;
+  if (!isDeleted(after.object)) return isDeleted(before.object) ? { action: 'update', verb: 'revive' } : undefined;
+  if (isDeleted(before.object) && before.fields.enabled === after.fields.enabled) return undefined;
+  const until = timeOn(after.object, PURGE_AT_LABEL);
+  const how = until ? `recoverable until ${until}` : 'once the lock-out guard allows';
+  return { action: 'delete', verb: `delete (${how})` };
+}
+
+function isRemoval({ before, after }: NetChange): boolean {
+  if (!before || before.isParked || before.kind === 'token' || before.kind === 'password') return false;
+  if (after && isDeleted(after.object) && !isDeleted(before.object)) return true;
+  return !after || after.isParked === true || (before.fields.enabled === true && after.fields.enabled === false);
 }
 
 function userView(user: User): View {
@@ -176,7 +216,11 @@ function groupView(group: Group): View {
 }
 
 function bindingView(binding: Binding, scopes: ScopeNames): View {
-  const fields = { role: binding.role, scope: scopes.toWords(binding.constraints) };
+  const fields = {
+    role: binding.role,
+    scope: scopes.toWords(binding.constraints),
+    expiresAt: timeOn(binding, EXPIRES_AT_LABEL),
+  };
   return { kind: 'binding', principalID: binding.principalID, fields, object: binding, isParked: isParked(binding) };
 }
 

@@ -1,47 +1,43 @@
-import { conditionOf } from '../../../schema/conditions.ts';
-import { ownerLabelFor } from '../../../reconcile/index.ts';
-import type { Condition } from '../../../schema/resource.ts';
 import { keyOf } from '../../../kube/cluster.ts';
+import { editsOf } from '../../../plan/edits.ts';
+import { findings } from '../../../plan/findings.ts';
+import { rehearse } from '../../../plan/rehearse.ts';
+import { ofKind, type PlanRequest } from '../../../plan/request.ts';
+import { type Finding, findingOn, type Plan, type PlannedChange, unrecoverable } from '../../../plan/result.ts';
+import { type Connected, chooseSettings, type Settings } from '../../../plan/settings.ts';
+import { type Change, ownerLabelFor, type System } from '../../../reconcile/index.ts';
+import type { Resource } from '../../../schema/resource.ts';
 import { emailKey } from '../api/natural-keys.ts';
 import type { AccountReader } from '../audit/reader.ts';
+import { isDeleted } from '../kinds/labels.ts';
+import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
+import { AstraRoleBinding, expiryOf } from '../schemas/binding.ts';
 import { AstraToken } from '../schemas/token.ts';
 import { AstraUser } from '../schemas/user.ts';
+import { system } from '../system.ts';
 import { assumptions, operatorUserID } from './assumptions.ts';
-import { ChangeLog, type PlannedChange } from './changes.ts';
+import { ChangeLog, resourceKindOf } from './changes.ts';
 import { AccountCopy } from './copy.ts';
 import { LiveAccount, type Needs } from './live.ts';
-import { type Rehearsed, rehearse } from './rehearse.ts';
-import { ofKind, type PlanRequest } from './request.ts';
-import { chooseSettings, type Settings } from './settings.ts';
-import { type Scene, Stage } from './stage.ts';
+import { Stage } from './stage.ts';
 import { StandIns } from './stand-ins.ts';
 
-/** What a resource's status would say. */
-export interface Finding {
-  kind: string;
-  /** `namespace/name`. */
-  resource: string;
-  /** `file:line`; none for a resource that is being pruned. */
-  source: string | null;
-  reason: string;
-  message: string;
-}
+const WARNING_CONDITIONS = ['UndeclaredBinding', 'ProtectedUserMissing', 'DeletionDeferred'];
 
-export interface Plan {
-  ownerID: string;
-  changes: PlannedChange[];
-  /** Resources that would not become Ready, or could not be deleted. */
-  problems: Finding[];
-  /** Resources that would be Ready, with something to tell. */
-  warnings: Finding[];
-  /** What the plan could not see and has assumed. */
-  notes: string[];
-}
+const READING = {
+  title: system.title,
+  replyMarks: /Astra refused to | \(HTTP \d+, problem \d+\)| correlationID \S+/g,
+  warningsOf: ({ status }: Resource<unknown>) =>
+    status?.conditions?.filter(({ type }) => WARNING_CONDITIONS.includes(type)) ?? [],
+};
+
+/** The counts in an account's status cost a scan after each burst of writes, and no plan shows them. */
+const withoutCensus: System = { ...system, open: (it) => Object.assign(system.open(it), { facts: () => ({}) }) };
 
 /** What the operator would do to the live account, found by running it on a copy. */
 export async function plan(reader: AccountReader, request: PlanRequest): Promise<Plan> {
   const live = await LiveAccount.read(reader);
-  const settings = chooseSettings(request, reader.accountID, live.contents);
+  const settings = chooseSettings(request, connectedTo(live));
   const { ownerID } = settings.spec;
   await live.readSecrets(needsOf(request, settings, live));
 
@@ -53,22 +49,72 @@ export async function plan(reader: AccountReader, request: PlanRequest): Promise
   const stage = await Stage.set(scene);
   const log = new ChangeLog(scene);
 
-  const { problems, warnings } = findings(scene, await rehearse(stage.store, copy, reader.onProgress));
-  const changes = log.changes();
+  let writes = 0;
+  // The account carries out a deferred deletion at a resync, once other writes have made it safe.
+  const { users, groups, bindings } = live.contents;
+  let isDeletionWaiting = [...users.filter((it) => it.isEnabled), ...groups, ...bindings].some(isDeleted);
+  const onWrite = (_: unknown, { action }: Change) => {
+    isDeletionWaiting ||= action === 'DeletionDeferred';
+    reader.onProgress('Running the controllers on a copy', ++writes);
+  };
+  reader.onProgress('Running the controllers on a copy');
+  const rehearsed = await rehearse({
+    system: withoutCensus,
+    cluster: stage.store,
+    send: copy.send,
+    needsResync: () => isDeletionWaiting,
+    onWrite,
+  });
+  if (copy.failure) throw copy.failure;
+
+  const { problems, warnings } = findings(request, rehearsed, READING);
+  const { people, changes, removals } = log.summarise();
   const isRefused = problems.some(({ reason }) => reason === 'Protected');
-  const notes = [...settings.notes, ...live.notes, ...assumptions(scene, stage, changes, isRefused)];
-  return { ownerID, changes, problems, warnings, notes };
+  return {
+    system: system.title,
+    ownerID,
+    people,
+    changes,
+    removals,
+    edits: editsOf(request, changes, resourceKindOf),
+    unplanned: settings.unplanned,
+    uncompared: settings.uncompared,
+    problems,
+    warnings: [...warnings, ...expiredAlready(settings), ...destroyed(settings, changes)],
+    notes: [...settings.notes, ...live.notes, ...assumptions(scene, stage, changes, isRefused)],
+  };
 }
 
-function needsOf({ prune }: PlanRequest, { resources, spec }: Settings, live: LiveAccount): Needs {
-  const users = ofKind(AstraUser, resources).map(({ manifest }) => manifest);
-  const tokens = ofKind(AstraToken, resources).map(({ manifest }) => manifest);
+function connectedTo({ reader: { accountID }, contents }: LiveAccount): Connected<AccountSpec> {
+  const spec = {
+    url: 'https://astra.invalid',
+    accountID,
+    tokenSecretRef: { namespace: 'unknown', name: 'unknown' },
+    tenants: [{ namespaces: ['*'], maxRole: 'owner' }],
+  };
+  return {
+    definition: AstraAccount,
+    accountID,
+    ownerLabels: () =>
+      [...contents.users, ...contents.groups, ...contents.bindings].flatMap(({ owner }) => owner ?? []),
+    assumed: { spec, words: 'no tenant limits, no protectedUsers and no recoveryWindow' },
+  };
+}
+
+function needsOf({ prune }: PlanRequest, { resources, deleted, spec }: Settings, live: LiveAccount): Needs {
+  const all = [...resources, ...deleted];
+  const users = ofKind(AstraUser, all).map(({ manifest }) => manifest);
+  const tokens = ofKind(AstraToken, all).map(({ manifest }) => manifest);
   const keys = new Set(tokens.map(({ metadata, spec }) => `${metadata.namespace}/${spec.userRef.name}`));
   const marks = new Set([...keys].map((key) => ownerLabelFor(spec.ownerID, key)));
   const emails = new Set(
     users.filter(({ metadata }) => keys.has(keyOf(metadata))).map((it) => emailKey(it.spec.email)),
   );
-  const mayDeleteUser = prune || users.some((user) => user.spec.lastBindingPolicy === 'DeleteUser');
+  const mayDeleteUser =
+    prune ||
+    deleted.length > 0 ||
+    live.contents.users.some(isDeleted) ||
+    users.some((it) => it.spec.lastBindingPolicy === 'DeleteUser');
   return {
     passwords: users.some((user) => user.spec.initialPassword),
     tokens: mayDeleteUser || tokens.length > 0,
@@ -78,31 +124,18 @@ function needsOf({ prune }: PlanRequest, { resources, spec }: Settings, live: Li
   };
 }
 
-const UNFINISHED = { status: 'False', reason: 'Progressing', message: 'The controllers did not get to it.' } as const;
+/** A binding that the base has with the same time has merely run out. */
+const expiredAlready = ({ resources, earlier }: Settings): Finding[] =>
+  ofKind(AstraRoleBinding, resources)
+    .filter((it) => (expiryOf(it.manifest) ?? Number.POSITIVE_INFINITY) <= Date.now())
+    .filter((it) => earlier(it)?.expiresAt !== it.manifest.spec.expiresAt)
+    .map((it) =>
+      findingOn(it, 'Expired', `Its expiresAt, ${it.manifest.spec.expiresAt}, is past, so it grants nothing.`),
+    );
 
-function findings({ request }: Scene, rehearsed: Rehearsed[]): Pick<Plan, 'problems' | 'warnings'> {
-  const sources = new Map(request.manifests.map((it) => [`${it.type.kind} ${keyOf(it.manifest.metadata)}`, it.source]));
-  const problems: Finding[] = [];
-  const warnings: Finding[] = [];
-  for (const { type, resource } of rehearsed) {
-    const key = keyOf(resource.metadata);
-    const id = `${type.kind} ${key}`;
-    // A stand-in that stays is none of these manifests' business.
-    if (type.namespaced && !sources.has(id) && !request.prune) continue;
-    const finding = ({ reason, message }: Pick<Condition, 'reason' | 'message'>): Finding => ({
-      kind: type.kind,
-      resource: key,
-      source: sources.get(id) ?? null,
-      reason,
-      message,
-    });
-    const ready = conditionOf(resource.status, 'Ready') ?? UNFINISHED;
-    const undeclared = conditionOf(resource.status, 'UndeclaredBinding');
-    // The first is what lastBindingPolicy asked for.
-    if (ready.reason === 'RemovedWithLastBinding') warnings.push(finding(ready));
-    else if (ready.status !== 'True') problems.push(finding(ready));
-    else if (resource.status?.drift) warnings.push(finding(ready));
-    if (undeclared) warnings.push(finding(undeclared));
-  }
-  return { problems, warnings };
-}
+const destroyed = ({ spec }: Settings<AccountSpec>, changes: PlannedChange[]): Finding[] =>
+  spec.recoveryWindow === undefined
+    ? changes
+        .filter(({ action, kind }) => action === 'delete' && kind === 'user')
+        .map((it) => unrecoverable(AstraUser.type.kind, it))
+    : [];

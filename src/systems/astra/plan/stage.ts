@@ -1,32 +1,27 @@
 import { RECORD_ANNOTATION, type CredentialRecord } from '../../../credentials/record.ts';
 import { KIND_LABEL } from '../../../credentials/secret.ts';
-import { OWNER_LABEL } from '../../../reconcile/index.ts';
-import { FINALIZER } from '../../../schema/resource.ts';
-import { keyOf, type ObjectName, SECRET } from '../../../kube/cluster.ts';
+import { OWNER_LABEL, versionOf } from '../../../reconcile/index.ts';
+import { COPY_LIMITS, COPY_SECRET, place } from '../../../plan/rehearse.ts';
+import { keyOf, type ObjectName, SECRET, type Secret } from '../../../kube/cluster.ts';
 import { MemoryStore } from '../../../kube/memory/store.ts';
 import type { AstraObject } from '../api/model.ts';
 import { by, groupBy } from '../audit/order.ts';
-import { AstraAccount } from '../schemas/account.ts';
+import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
 import { AstraToken, type TokenSpec } from '../schemas/token.ts';
-import { AstraUser } from '../schemas/user.ts';
+import { AstraUser, type UserSpec } from '../schemas/user.ts';
 import type { AccountCopy } from './copy.ts';
 import type { LiveAccount, UserToken } from './live.ts';
-import { type Declared, ofKind, type PlanRequest } from './request.ts';
-import type { Settings } from './settings.ts';
+import { type Declared, ofKind, type PlanRequest } from '../../../plan/request.ts';
+import type { Settings } from '../../../plan/settings.ts';
 import type { StandIns } from './stand-ins.ts';
 
 export interface Scene {
   request: PlanRequest;
-  settings: Settings;
+  settings: Settings<AccountSpec>;
   live: LiveAccount;
   standIns: StandIns;
   copy: AccountCopy;
 }
-
-/** No Secret among the manifests can have this name. */
-const COPY_TOKEN = { namespace: '-plan', name: 'token' };
-/** The copy needs no sparing, but calls that it passes on to the live account stay within the concurrency. */
-const COPY_LIMITS = { requestsPerSecond: Number.MAX_SAFE_INTEGER, maxConcurrentRequests: 16, resyncInterval: '24h' };
 
 const isoTime = ({ createdAt = Date.now() }: AstraObject): string => new Date(createdAt).toISOString();
 
@@ -52,19 +47,23 @@ export class Stage {
   }
 
   async #addResources(): Promise<void> {
-    const { settings, standIns, request } = this.scene;
-    // By name, so that who wins a tie does not depend on how long this takes.
-    const keyed = [...settings.resources, ...standIns.resources].map((resource) => ({
-      resource,
-      key: keyOf(resource.manifest.metadata),
-    }));
-    for (const { resource } of keyed.sort(by(({ key }) => key))) {
-      const { name, namespace } = resource.manifest.metadata;
-      const metadata = { name, namespace, finalizers: [FINALIZER] };
-      await this.store.create(resource.type, { metadata, spec: resource.manifest.spec });
-    }
-    if (!request.prune) return;
-    for (const { type, manifest } of standIns.resources) await this.store.delete(type, manifest.metadata);
+    const { settings, standIns, request, live } = this.scene;
+    const [stay, go] = request.prune ? [[], standIns.resources] : [standIns.resources, []];
+    const withPassword = new Set(live.passwords.map(({ name }) => name));
+    const userIDs = new Map(
+      live.contents.users.filter(({ id }) => withPassword.has(id)).map((it) => [it.owner, it.id]),
+    );
+    const resources = { staying: [...settings.resources, ...stay], going: [...settings.deleted, ...go] };
+    // The status remembers which labels and which password the earlier spec asked for.
+    await place(this.store, resources, (resource) => {
+      const { labels, initialPassword } = settings.earlier(resource as Declared<Partial<UserSpec>>) ?? {};
+      const userID = initialPassword && userIDs.get(standIns.markOf(resource.manifest.metadata));
+      if (!labels && !userID) return undefined;
+      return {
+        ...(labels && { managedLabels: Object.keys(labels) }),
+        ...(userID && { initialPassword: { userID, revision: initialPassword?.revision } }),
+      };
+    });
   }
 
   async #addPasswordSecrets(): Promise<void> {
@@ -87,18 +86,16 @@ export class Stage {
     const { settings, standIns, live } = this.scene;
     const markOf = ({ owner = '' }: UserToken) => standIns.substituteMarks.get(owner) ?? owner;
     const tokens = groupBy(live.tokens.toSorted(by(({ createdAt }) => createdAt ?? 0)), markOf);
-    for (const resource of ofKind(AstraToken, [...settings.resources, ...standIns.resources])) {
+    for (const resource of ofKind(AstraToken, [...settings.resources, ...settings.deleted, ...standIns.resources])) {
       const mark = standIns.markOf(resource.manifest.metadata);
       await this.#addTokenSecret(resource, mark, tokens.get(mark) ?? []);
     }
   }
 
   /** The Secret holds the newest token, and each older one is in the overlap that began with its successor. */
-  async #addTokenSecret(
-    { manifest, source }: Declared<TokenSpec>,
-    mark: string,
-    oldestFirst: UserToken[],
-  ): Promise<void> {
+  async #addTokenSecret(resource: Declared<TokenSpec>, mark: string, oldestFirst: UserToken[]): Promise<void> {
+    const { manifest, source } = resource;
+    const earlier = this.scene.settings.earlier(resource);
     const current = oldestFirst.at(-1);
     if (!current) return;
     const name: ObjectName = {
@@ -109,13 +106,13 @@ export class Stage {
       id: current.id,
       subject: current.userID,
       issuedAt: isoTime(current),
-      revision: manifest.spec.revision,
+      revision: (earlier ?? manifest.spec).revision,
       retiring: oldestFirst
         .slice(0, -1)
         .map(({ id }, index) => ({ id, since: isoTime(oldestFirst[index + 1] ?? current) })),
     };
     this.#ledgers.set(keyOf(name), record);
-    if (source) this.assumedTokenSecrets.push(keyOf(name));
+    if (source && !earlier) this.assumedTokenSecrets.push(keyOf(name));
     // Two resources may name one Secret, and then the record leads only one of them to its user.
     await this.store.patchStatus(AstraToken.type, manifest.metadata, { status: { userID: current.userID } });
     await this.store.apply(SECRET, {
@@ -128,11 +125,17 @@ export class Stage {
     const { settings, copy } = this.scene;
     // The record tells the controllers when the operator signs in with one of its own AstraTokens.
     const record = this.#ledgers.get(keyOf(settings.spec.tokenSecretRef));
-    const metadata = { ...COPY_TOKEN, ...(record && annotated(record)) };
-    await this.store.create(SECRET, { metadata, stringData: { token: copy.simulator.token } });
+    const metadata = { ...COPY_SECRET, ...(record && annotated(record)) };
+    const secret = await this.store.create<Secret>(SECRET, { metadata, stringData: { token: copy.simulator.token } });
     const { accountID } = copy.simulator;
-    const spec = { ...settings.spec, ...COPY_LIMITS, accountID, tokenSecretRef: { ...COPY_TOKEN, key: 'token' } };
-    await this.store.create(AstraAccount.type, { metadata: { name: settings.name }, spec });
+    const spec = { ...settings.spec, ...COPY_LIMITS, accountID, tokenSecretRef: { ...COPY_SECRET, key: 'token' } };
+    await this.store.create(AstraAccount.type, {
+      metadata: { name: settings.name, annotations: settings.annotations },
+      spec,
+    });
+    // An operator that has run knows its own user, and needs no probe, which would count as a change of the object.
+    const status = { userID: copy.simulator.operatorUserID, secretVersion: `${versionOf(secret)}/token` };
+    await this.store.patchStatus(AstraAccount.type, { name: settings.name }, { status });
   }
 }
 

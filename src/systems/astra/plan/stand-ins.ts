@@ -3,14 +3,15 @@ import { ownerLabelFor, parseOwnerLabel } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import { keyOf, type ObjectName } from '../../../kube/cluster.ts';
 import type { AstraObject, User } from '../api/model.ts';
-import { isParked } from '../kinds/labels.ts';
+import { EXPIRES_AT_LABEL, isDeleted, isParked } from '../kinds/labels.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraToken } from '../schemas/token.ts';
 import { AstraUser } from '../schemas/user.ts';
 import type { LiveAccount } from './live.ts';
-import { type Declared, ofKind } from './request.ts';
-import type { Settings } from './settings.ts';
+import { type Declared, ofKind } from '../../../plan/request.ts';
+import type { Settings } from '../../../plan/settings.ts';
+import { timeOn } from './times.ts';
 
 /** No resource can have this name. */
 const NOBODY = { name: '?' };
@@ -42,10 +43,13 @@ export class StandIns {
     });
     this.#add(AstraUser, contents.users, userSpec);
     this.#add(AstraGroup, contents.groups, ({ authID }) => ({ authID }));
-    this.#add(AstraRoleBinding, contents.bindings, ({ principalType, principalID, role, constraints }, namespace) => ({
-      [`${principalType}Ref`]: this.#referenceTo(principalID, namespace),
-      role,
-      scope: { roleConstraints: constraints },
+    const deleted = new Set(contents.users.filter(isDeleted).map(({ id }) => id));
+    const bindings = contents.bindings.filter(({ principalID }) => !deleted.has(principalID));
+    this.#add(AstraRoleBinding, bindings, (binding, namespace) => ({
+      [`${binding.principalType}Ref`]: this.#referenceTo(binding.principalID, namespace),
+      role: binding.role,
+      scope: { roleConstraints: binding.constraints },
+      expiresAt: timeOn(binding, EXPIRES_AT_LABEL),
     }));
     // A token that stays bears on no other resource.
     if (!prune) return;
@@ -74,7 +78,7 @@ export class StandIns {
   }
 
   #learnNames(): void {
-    const { resources } = this.settings;
+    const resources = [...this.settings.resources, ...this.settings.deleted];
     for (const { type, manifest } of resources) {
       const mark = this.markOf(manifest.metadata);
       this.#names.set(mark, manifest.metadata);
@@ -90,7 +94,7 @@ export class StandIns {
   #add<T extends AstraObject>({ type }: Definition, objects: T[], specOf: (object: T, namespace?: string) => object) {
     for (const object of objects) {
       const id = `${type.kind} ${object.owner}`;
-      const owner = this.#existing.has(id) ? undefined : this.resourceOf(object.owner);
+      const owner = this.#existing.has(id) || isDeleted(object) ? undefined : this.resourceOf(object.owner);
       if (!owner) continue;
       this.#existing.add(id);
       const { namespace, name } = owner;
