@@ -96,11 +96,19 @@ function touchesUnowned(world, change) {
   if (!before || cause || isProbe(kind, before) || recentHolders(world, change).length > 0) return false;
   // A parked binding is nobody's, and the next resource for its user takes it.
   if (kind === 'roleBinding' && isParked(before)) return false;
+  if (kind === 'user' && parksRetained(world, change)) return false;
   const policies = isForeign(labelOn(before)) ? ['Always'] : ['Always', 'IfUnowned'];
   return !world.history
     .recent(RESOURCE_KINDS[kind])
     .filter((it) => manages(it) && mayAdopt(it) && policies.includes(it.spec.adoptionPolicy))
     .some((it) => (kind === 'roleBinding' ? refersTo(world, it, principalOf(before)) : hadKeyOf(world, it, before)));
+}
+
+/** A user whose own resource is gone is still disabled along with the parking of its last binding. */
+function parksRetained({ astra }, { id, before, after }) {
+  const isOurs =
+    labelOn(before) !== undefined && !isForeign(labelOn(before)) && labelOn(after ?? before) === labelOn(before);
+  return isOurs && before.isEnabled === 'true' && after?.isEnabled === 'false' && astra.bindings.of(id).some(isParked);
 }
 
 /** Where Astra ignores If-Match, nothing stops a write that a person's change has overtaken. */
