@@ -125,6 +125,9 @@ spec:
                       ownNamespaceOnly:
                         description: A binding's scope must name the binding's own namespace and no other.
                         type: boolean
+                      requireScope:
+                        description: 'A viewer or member binding must have a scope. Everywhere is roleConstraints: ["*"].'
+                        type: boolean
                       clusters:
                         description: "The managed clusters on which the entries of scope.namespaces resolve. Unset: all of them."
                         maxItems: 64
@@ -154,6 +157,24 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
                       message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
+                undeclaredBindings:
+                  description: "What becomes of role bindings with no owner label. Unset: Report."
+                  type: object
+                  properties:
+                    policy:
+                      default: Report
+                      description: RemoveFromManaged removes those of users and groups that a resource manages; Remove, all of them.
+                      type: string
+                      enum:
+                        - Report
+                        - RemoveFromManaged
+                        - Remove
+                    limit:
+                      default: 20
+                      description: With more than this many to remove, none is removed.
+                      type: integer
+                      minimum: 0
+                      maximum: 1000
                 ownerID:
                   type: string
                   maxLength: 32

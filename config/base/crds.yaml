@@ -157,6 +157,9 @@ spec:
                       ownNamespaceOnly:
                         description: A binding's scope must name the binding's own namespace and no other.
                         type: boolean
+                      requireScope:
+                        description: 'A viewer or member binding must have a scope. Everywhere is roleConstraints: ["*"].'
+                        type: boolean
                     required:
                       - namespaces
                       - maxRole
@@ -191,6 +194,24 @@ spec:
                   required:
                     - namespace
                     - name
+                  type: object
+                undeclaredBindings:
+                  description: "What becomes of role bindings with no owner label. Unset: Report."
+                  properties:
+                    limit:
+                      default: 20
+                      description: With more than this many to remove, none is removed.
+                      maximum: 1000
+                      minimum: 0
+                      type: integer
+                    policy:
+                      default: Report
+                      description: RemoveFromManaged removes those of users and groups that a resource manages; Remove, all of them.
+                      enum:
+                        - Report
+                        - RemoveFromManaged
+                        - Remove
+                      type: string
                   type: object
                 url:
                   description: Where Astra Control is, such as https://astra.example.com.
@@ -349,6 +370,9 @@ spec:
         - jsonPath: .metadata.creationTimestamp
           name: Age
           type: date
+        - jsonPath: .status.conditions[?(@.type=="UndeclaredBinding")].status
+          name: Undeclared
+          type: string
         - jsonPath: .status.id
           name: ID
           priority: 1
@@ -1085,6 +1109,9 @@ spec:
         - jsonPath: .metadata.creationTimestamp
           name: Age
           type: date
+        - jsonPath: .status.conditions[?(@.type=="UndeclaredBinding")].status
+          name: Undeclared
+          type: string
         - jsonPath: .status.id
           name: ID
           priority: 1

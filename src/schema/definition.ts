@@ -71,6 +71,8 @@ export function define<Spec, Shape extends z.ZodRawShape>(kind: {
   /** Each optional and described. */
   facts: Shape;
   columns: Column[];
+  /** After Age, for what is mostly blank: a script that splits the lines at spaces still finds the others. */
+  lastColumns?: Column[];
 }): Definition<Spec, z.output<z.ZodObject<Shape>>> {
   const namespaced = !kind.clusterScoped;
   const id: Column[] = namespaced ? [{ name: 'ID', type: 'string', jsonPath: '.status.id', priority: 1 }] : [];
@@ -89,6 +91,7 @@ export function define<Spec, Shape extends z.ZodRawShape>(kind: {
       { name: 'Ready', type: 'string', jsonPath: ready('status') },
       { name: 'Reason', type: 'string', jsonPath: ready('reason') },
       { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
+      ...(kind.lastColumns ?? []),
       ...id,
       { name: 'Message', type: 'string', jsonPath: ready('message'), priority: 1 },
     ],

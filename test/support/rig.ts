@@ -122,6 +122,11 @@ export class Rig {
     return (await this.get(document))?.status?.conditions?.find(({ type }) => type === 'Ready');
   }
 
+  /** The samples of one metric of the running process. */
+  async metric(name: string) {
+    return (await this.#process.operator.metrics.registry.getSingleMetric(`astra_operator_${name}`).get()).values;
+  }
+
   /** Every object but Events. */
   async objects() {
     const types = [SECRET, CONFIG_MAP, ...definitionsOf(this.system).map(({ type }) => type)];

@@ -56,6 +56,29 @@ groups:
           summary: "The operator gave back access that was taken away by hand, through a {{ $labels.kind }}."
           description: If the lock-out was meant, pause the resource and repeat it. The LockOutUndone Event has the command.
 
+      - alert: AstraOperatorNewUndeclaredAdmin
+        expr: min by (account) (astra_operator_undeclared_admin_age_seconds) < 1800
+        labels: {severity: critical}
+        annotations:
+          summary: "Account {{ $labels.account }} got an admin or owner that git does not declare."
+          description: List it with astra-operator access --unmanaged --role admin. If it was removed, the AstraAccount's Events name it.
+
+      - alert: AstraOperatorRemovalHeld
+        expr: max by (account, cause) (astra_operator_undeclared_removal_held) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Undeclared bindings in account {{ $labels.account }} are not being removed: {{ $labels.cause }}."
+          description: They keep their access. The AstraAccount's RemovalHeld condition says what to do.
+
+      - alert: AstraOperatorDirectoryUnavailable
+        expr: max by (account) (astra_operator_directory_unavailable) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The LDAP connection of account {{ $labels.account }} is off or in error."
+          description: Its LDAP users and the members of its groups may be unable to sign in. Mend the connection in Astra.
+
       - alert: AstraOperatorInventoryStale
         expr: max by (system, account) (astra_operator_inventory_age_seconds) > 3600
         for: 5m

@@ -31,6 +31,24 @@ export const gauges: SystemGauge<AstraSession>[] = [
     samples: ({ census }) => byType(census?.orphaned),
   },
   {
+    name: 'undeclared_admin_age_seconds',
+    help: 'Time since an admin or owner binding that no resource owns last appeared.',
+    labelNames: [],
+    samples: ({ newAdmins: { lastAt } }) => (lastAt === undefined ? [] : [[{}, (Date.now() - lastAt) / 1000]]),
+  },
+  {
+    name: 'undeclared_removal_held',
+    help: '1 while undeclared bindings that are to be removed stay, by the reason of RemovalHeld.',
+    labelNames: ['cause'],
+    samples: ({ removalHeld }) => (removalHeld ? [[{ cause: removalHeld.reason }, 1]] : []),
+  },
+  {
+    name: 'directory_unavailable',
+    help: '1 while Astra has LDAP users or groups, and its LDAP connection is off or in error.',
+    labelNames: [],
+    samples: ({ directory: { known } }) => (known ? [[{}, Number(known.trouble !== undefined)]] : []),
+  },
+  {
     name: 'oldest_token_age_seconds',
     help: 'The age of the oldest token that an AstraToken holds.',
     labelNames: [],

@@ -19,7 +19,9 @@ import { Inventory } from './api/inventory.ts';
 import type { User } from './api/model.ts';
 import { type Census, takeCensus } from './census.ts';
 import { missingProtectedUsers } from './rules/protected-users.ts';
+import { Directory } from './directory.ts';
 import type { AccountFacts, AccountSpec } from './schemas/account.ts';
+import { NewAdmins } from './undeclared/new-admins.ts';
 
 export type AstraInput<Spec extends CommonSpec = CommonSpec, Facts = object> = Input<Spec, Facts, AstraSession>;
 export type AstraCaller = Caller<AstraSession>;
@@ -54,6 +56,10 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   census?: Census;
   /** Why the last resync could not carry out recorded deletions. */
   refusedDeletions: string[] = [];
+  /** Why the last resync left undeclared bindings that it was to remove. */
+  removalHeld?: Notice;
+  readonly newAdmins = new NewAdmins();
+  readonly directory = new Directory();
 
   constructor(readonly connection: Connection<AccountSpec, AccountFacts>) {
     this.inventory = new Inventory((key) => connection.notify(key));
@@ -80,6 +86,7 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
     await this.inventory.refresh(this.lister);
     // The id in the status may be no user's.
     this.identity.userID = this.inventory.users.get(this.identity.userID)?.id;
+    void this.directory.refresh(this);
   }
 
   /** Takes note of the author of a write that `client` made. Astra may name a service of its own instead of a user. */
@@ -99,6 +106,7 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
       Recoverable: recoverableCondition(this.connection),
       DeletionDeferred: deferred(this.refusedDeletions),
       ProtectedUserMissing: missingProtectedUsers(this),
+      RemovalHeld: this.removalHeld,
     };
   }
 

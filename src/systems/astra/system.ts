@@ -7,6 +7,7 @@ import { userKind } from './kinds/user.ts';
 import { recordedDeletions } from './recovery/chores.ts';
 import { type AccountFacts, type AccountSpec, AstraAccount } from './schemas/account.ts';
 import { AstraSession, LAG_MS } from './session.ts';
+import { undeclaredChores } from './undeclared/removal.ts';
 
 export const system: System<AstraSession> = {
   name: 'astra',
@@ -16,6 +17,10 @@ export const system: System<AstraSession> = {
   kinds: [userKind, groupKind, bindingKind, tokenKind],
   needs: { writeSecrets: true },
   open: (connection: Connection<AccountSpec, AccountFacts>) => new AstraSession(connection),
-  chores: recordedDeletions,
+  *chores(session) {
+    session.newAdmins.look(session);
+    yield* undeclaredChores(session);
+    yield* recordedDeletions(session);
+  },
   gauges,
 };

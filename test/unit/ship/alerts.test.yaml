@@ -165,3 +165,26 @@ tests:
         eval_time: 255m
         exp_samples:
           - {labels: '{alertname="AstraOperatorLongPause"}', value: 1}
+  - name: many bindings are made by hand, an admin's among them, and LDAP is turned off
+    interval: 1m
+    input_series:
+      - series: 'astra_operator_watching'
+        values: 1x50
+      - series: 'astra_operator_undeclared_admin_age_seconds{account="default"}'
+        values: 9000x4 0+60x45
+      - series: 'astra_operator_undeclared_removal_held{account="default",cause="OverLimit"}'
+        values: _x5 1x45
+      - series: 'astra_operator_directory_unavailable{account="default"}'
+        values: 0x4 1x45
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 4m
+      - expr: *firing
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{alertname="AstraOperatorNewUndeclaredAdmin"}', value: 1}
+      - expr: *firing
+        eval_time: 40m
+        exp_samples:
+          - {labels: '{alertname="AstraOperatorRemovalHeld"}', value: 1}
+          - {labels: '{alertname="AstraOperatorDirectoryUnavailable"}', value: 1}

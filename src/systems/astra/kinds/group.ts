@@ -1,6 +1,7 @@
 import type { Io, Kind, Step } from '../../../reconcile/index.ts';
 import type { Group } from '../api/model.ts';
 import { dnKey } from '../api/natural-keys.ts';
+import { directoryCondition } from '../directory.ts';
 import { orRecorded } from '../recovery/record.ts';
 import { revive, wasDeletedBy } from '../recovery/revival.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
@@ -19,6 +20,7 @@ import {
 } from './lookup.ts';
 import { groupLookup } from './principal.ts';
 import { changeStep, createStep, deleteStep } from './steps.ts';
+import { undeclaredCondition } from './undeclared.ts';
 
 type GroupInput = AstraInput<GroupSpec, GroupFacts>;
 
@@ -50,6 +52,7 @@ export const groupKind: Kind<GroupInput, Group> = {
     if (goal === 'present')
       return {
         status: { name: group.name, ...labelFacts(input, group), ...observedFact(input, groupLookup(input), group) },
+        conditions: { ...undeclaredCondition(input, group), ...directoryCondition(input) },
         steps: update(input, group),
       };
     if (goal === 'absent') {

@@ -1,11 +1,11 @@
 import { type Notice, parseOwnerLabel } from '../../../reconcile/index.ts';
-import type { Binding, User } from '../api/model.ts';
+import type { Binding, Group, User } from '../api/model.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import type { AstraInput } from '../session.ts';
 import { isParked } from './labels.ts';
 
-/** The condition that names a user's bindings which no resource declares. Empty while that cannot be told. */
-export function undeclaredCondition(input: AstraInput, user: User): Record<string, Notice | undefined> {
+/** The condition that names a principal's bindings which no resource declares. Empty while that cannot be told. */
+export function undeclaredCondition(input: AstraInput, principal: User | Group): Record<string, Notice | undefined> {
   const referring = input.named(AstraRoleBinding, input.key);
   // One that has yet to run may be about to adopt or observe a binding.
   if (referring.some(({ status }) => !status.conditions)) return {};
@@ -18,8 +18,10 @@ export function undeclaredCondition(input: AstraInput, user: User): Record<strin
   };
   const undeclared = input.isObserving
     ? []
-    : input.session.inventory.bindingsOf(user.id).filter((it) => !isDeclared(it));
+    : input.session.inventory.bindingsOf(principal.id).filter((it) => !isDeclared(it));
   const list = undeclared.map(({ role, id }) => `${role} (${id})`).sort();
   const message = `It holds a binding that no resource declares: ${list.join(', ')}. Adopt it, or delete it in Astra.`;
-  return { UndeclaredBinding: list.length > 0 ? { reason: 'UndeclaredBinding', message, warn: true } : undefined };
+  return {
+    UndeclaredBinding: list.length > 0 ? { reason: 'UndeclaredBinding', message, warn: true } : undefined,
+  };
 }

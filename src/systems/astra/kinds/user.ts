@@ -3,6 +3,7 @@ import { type Freshness, holdsByLabel, type Io, type Kind, type Outcome } from '
 import { asPrincipal, keysOfUser, nameOf } from '../api/inventory.ts';
 import { canSignIn, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { directoryCondition } from '../directory.ts';
 import { deleteRecoverably, hasWindow, orRecorded } from '../recovery/record.ts';
 import { awaitBindings, explainDeleted, leftoverOf, revive, wasDeletedBy } from '../recovery/revival.ts';
 import { checkIfLast, inDoubt } from '../rules/last-binding.ts';
@@ -136,7 +137,11 @@ function factsOf(input: UserInput, user: ObservedUser): UserPlan {
       ...labelFacts(input, user),
       ...observedFact(input, userLookup(input), user),
     },
-    conditions: { Parked: parked && PARKED, ...undeclaredCondition(input, user) },
+    conditions: {
+      Parked: parked && PARKED,
+      ...undeclaredCondition(input, user),
+      ...(user.authProvider === 'ldap' && directoryCondition(input)),
+    },
   };
 }
 

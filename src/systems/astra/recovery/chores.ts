@@ -1,4 +1,4 @@
-import { type Chore, type Freshness, notYet, sharingOwner } from '../../../reconcile/index.ts';
+import { type Chore, type Freshness, sharingOwner } from '../../../reconcile/index.ts';
 import { currentReady } from '../../../schema/conditions.ts';
 import { isManaging, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { type Binding, type Group, labelOf, type User } from '../api/model.ts';
@@ -6,7 +6,7 @@ import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
 import { type AstraStep, deleteStep, type Managed } from '../kinds/steps.ts';
 import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
-import { guardPrincipal } from '../rules/lock-out.ts';
+import { guardPrincipal, noteRefusal } from '../rules/lock-out.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
@@ -52,17 +52,6 @@ async function stepsFor(
   if ('email' in object) return stepsForUser(caller, object);
   return [guardPrincipal(caller, object, 'delete', { ...deleteStep(caller, object, 'revoke'), destroys: true })];
 }
-
-/** A refusal shows in a condition of its own: the account is none the less Ready. */
-const noteRefusal = (step: AstraStep, refusals: string[]): AstraStep => ({
-  ...step,
-  async guard(caller) {
-    const refusal = await step.guard?.(caller);
-    if (refusal?.reason !== 'Protected') return refusal;
-    refusals.push(refusal.message);
-    return notYet(0, refusal.message);
-  },
-});
 
 /** Users inside their window cost no call. */
 export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraSession>> {

@@ -52,7 +52,17 @@ export function grantRefusal(input: AstraInput<BindingSpec>, principal: User | G
   if (rank(input.spec.role) > rank(maxRole)) {
     return `Namespace ${input.namespace} may grant ${maxRole} at most. Write a lower role.`;
   }
-  return scopeRefusal(input) ?? (principal && (raiseRefusal(input, principal) ?? creatorRefusal(input, principal)));
+  return (
+    scopeRefusal(input) ??
+    missingScope(input) ??
+    (principal && (raiseRefusal(input, principal) ?? creatorRefusal(input, principal)))
+  );
+}
+
+function missingScope(input: AstraInput<BindingSpec>): string | undefined {
+  const { scope, role } = input.spec;
+  if (!tenantOf(input)?.requireScope || scope || rank(role) >= rank('admin')) return undefined;
+  return `Namespace ${input.namespace} must give a ${role} a scope. For everywhere, write scope: {roleConstraints: ["*"]}.`;
 }
 
 function scopeRefusal(input: AstraInput<BindingSpec>): string | undefined {

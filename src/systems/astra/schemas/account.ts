@@ -23,11 +23,23 @@ const tenant = z.strictObject({
     .boolean()
     .optional()
     .describe("A binding's scope must name the binding's own namespace and no other."),
+  requireScope: z
+    .boolean()
+    .optional()
+    .describe('A viewer or member binding must have a scope. Everywhere is roleConstraints: ["*"].'),
   clusters: z
     .array(clusterName)
     .max(64)
     .optional()
     .describe('The managed clusters on which the entries of scope.namespaces resolve. Unset: all of them.'),
+});
+
+const undeclaredBindings = z.strictObject({
+  policy: z
+    .enum(['Report', 'RemoveFromManaged', 'Remove'])
+    .default('Report')
+    .describe('RemoveFromManaged removes those of users and groups that a resource manages; Remove, all of them.'),
+  limit: z.int().min(0).max(1000).default(20).describe('With more than this many to remove, none is removed.'),
 });
 
 const counts = (what: string) =>
@@ -67,6 +79,9 @@ export const AstraAccount = define({
           'The emails of users who are never deleted, disabled or demoted, nor given another email or password.',
         ),
       recoveryWindow,
+      undeclaredBindings: undeclaredBindings
+        .optional()
+        .describe('What becomes of role bindings with no owner label. Unset: Report.'),
       ...connectionFields,
     }),
     immutable('accountID'),

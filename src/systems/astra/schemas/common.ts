@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Column } from '../../../schema/definition.ts';
 import { commonFields, withRules } from '../../../schema/fields.ts';
 import { ROLES } from '../api/model.ts';
 
@@ -37,3 +38,9 @@ export const observedAs = z
   );
 
 export const principalFact = z.string().optional().describe('The kind and name of the resource that it was made for.');
+
+export const undeclaredColumn: Column = {
+  name: 'Undeclared',
+  type: 'string',
+  jsonPath: '.status.conditions[?(@.type=="UndeclaredBinding")].status',
+};

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { CATEGORY, common, labels, managedLabels, observedAs } from './common.ts';
+import { CATEGORY, common, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
 
 export const AstraGroup = define({
   kind: 'AstraGroup',
@@ -26,6 +26,7 @@ export const AstraGroup = define({
     { name: 'Group', type: 'string', jsonPath: '.status.name' },
     { name: 'DN', type: 'string', jsonPath: '.spec.authID' },
   ],
+  lastColumns: [undeclaredColumn],
 });
 
 export type GroupSpec = SpecOf<typeof AstraGroup>;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/password.ts';
 import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
-import { CATEGORY, common, email, labels, managedLabels, observedAs } from './common.ts';
+import { CATEGORY, common, email, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
 
 const line = z.string().min(1).max(63);
 
@@ -81,6 +81,7 @@ export const AstraUser = define({
     { name: 'Provider', type: 'string', jsonPath: '.status.authProvider' },
     { name: 'State', type: 'string', jsonPath: '.status.state' },
   ],
+  lastColumns: [undeclaredColumn],
 });
 
 export type UserSpec = SpecOf<typeof AstraUser>;

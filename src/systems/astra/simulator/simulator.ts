@@ -12,6 +12,7 @@ import { Groups } from './groups.ts';
 import type { Change, Edition, Kind, Objects, Stored, User } from './objects.ts';
 import { Problem, problemReply } from './problems.ts';
 import { findRoute } from './routes.ts';
+import { isForSettings, LdapSetting } from './settings.ts';
 import { DEFAULT_SWITCHES, type Switches } from './switches.ts';
 import { randomSecret, Tokens } from './tokens.ts';
 import { Clusters, Namespaces } from './topology.ts';
@@ -54,6 +55,7 @@ export class AstraSimulator extends Simulator {
   readonly credentials: Credentials;
   readonly clusters: Clusters;
   readonly namespaces: Namespaces;
+  readonly ldap = new LdapSetting();
 
   readonly #account: Account;
   readonly #endpoints: Endpoints;
@@ -122,11 +124,13 @@ export class AstraSimulator extends Simulator {
   }
 
   protected classify({ method, path }: HttpRequest): RequestKind {
-    return { route: findRoute(path)?.name ?? 'unknown', write: ['POST', 'PUT', 'PATCH', 'DELETE'].includes(method) };
+    const route = isForSettings(path) ? 'settings' : (findRoute(path)?.name ?? 'unknown');
+    return { route, write: ['POST', 'PUT', 'PATCH', 'DELETE'].includes(method) };
   }
 
   protected handle(request: ApiRequest): HttpReply {
     try {
+      if (isForSettings(request.path)) return this.ldap.answer(request, this.#authenticate(request), this.edition);
       const route = findRoute(request.path);
       if (!route) throw new Problem(2);
       const caller = this.#authenticate(request);

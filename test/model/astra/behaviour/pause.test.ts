@@ -193,6 +193,8 @@ describe('undoing a lock-out', () => {
       expect.stringContaining('kubectl -n identity annotate astrauser ada astra-operator.io/paused=true'),
       expect.stringContaining('annotate astrarolebinding ada-'),
     ]);
+    const counted = (await w.rig.metric('lockouts_undone_total')).map(({ labels, value }) => [labels.kind, value]);
+    expect(Object.fromEntries(counted)).toEqual({ AstraUser: 1, AstraGroup: 0, AstraRoleBinding: 1, AstraToken: 0 });
   });
 
   test('is not what happens when a named namespace turns up on another cluster', async () => {

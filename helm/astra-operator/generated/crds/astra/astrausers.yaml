@@ -39,6 +39,9 @@ spec:
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
+        - name: Undeclared
+          type: string
+          jsonPath: .status.conditions[?(@.type=="UndeclaredBinding")].status
         - name: ID
           type: string
           jsonPath: .status.id

@@ -1,0 +1,96 @@
+import { type Chore, type Notice, notYet } from '../../../reconcile/index.ts';
+import { currentReady } from '../../../schema/conditions.ts';
+import { isTerminating, type Resource } from '../../../schema/resource.ts';
+import type { Binding } from '../api/model.ts';
+import { takeCensus } from '../census.ts';
+import { PROBE_LABEL, without } from '../kinds/labels.ts';
+import type { AstraStep } from '../kinds/steps.ts';
+import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
+import { noteRefusal } from '../rules/lock-out.ts';
+import { AstraRoleBinding } from '../schemas/binding.ts';
+import { AstraGroup } from '../schemas/group.ts';
+import { AstraUser } from '../schemas/user.ts';
+import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
+import { connectionsToAccount, undeclaredRemovals } from './choice.ts';
+
+/** For this long after the resources began to arrive, an orphan is taken for one whose resource is still to come. */
+const RESTORE_MS = 3_600_000;
+
+/** At each resync, removes the bindings that `undeclaredBindings` asks to. */
+export function* undeclaredChores(session: AstraSession): Iterable<Chore<AstraSession>> {
+  const view = { session, connection: session.connection, dependsOn() {} };
+  // The first guarded step only finds out who the operator is, which also changes what is spared.
+  if (!session.identity.userID)
+    yield* due(view)
+      .bindings.slice(0, 1)
+      .map((it) => choreFor(it, []));
+  const { bindings, held } = due(view);
+  const refusals: string[] = [];
+  yield* bindings.map((binding) => choreFor(binding, refusals));
+  const [refusal] = refusals;
+  session.removalHeld =
+    refusal === undefined ? held : { reason: 'Protected', message: `${refusal} Or declare the binding.`, warn: true };
+}
+
+function due(view: AccountView): { bindings: Binding[]; held?: Notice } {
+  const { bindings, isOverLimit } = undeclaredRemovals(view);
+  if (bindings.length === 0 || isTerminating(view.connection.resource)) return { bindings: [] };
+  const resources = connectionsToAccount(view).flatMap((it): Resource[] => [
+    ...it.resources(AstraUser),
+    ...it.resources(AstraGroup),
+    ...it.resources(AstraRoleBinding),
+  ]);
+  const held = isOverLimit ? overLimit(view, bindings.length) : doubtAboutCluster(view, resources);
+  return { bindings: held || !resources.every(currentReady) ? [] : bindings, held };
+}
+
+const overLimit = ({ connection }: AccountView, count: number): Notice => ({
+  reason: 'OverLimit',
+  message: `${count} bindings are undeclared, more than undeclaredBindings.limit (${connection.spec.undeclaredBindings?.limit}), so none is removed. List them with "astra-operator access --unmanaged", then declare them or raise the limit.`,
+  warn: true,
+});
+
+/** Set while the cluster may lack resources that git has. */
+function doubtAboutCluster({ connection, session }: AccountView, resources: Resource[]): Notice | undefined {
+  if (resources.length === 0) {
+    const message =
+      'No resource uses this account, as in a cluster that is still empty. No binding is removed until one does.';
+    return { reason: 'NoResources', message, warn: true };
+  }
+  const isNew = ({ metadata }: Resource<unknown>) =>
+    Date.parse(metadata.creationTimestamp) + RESTORE_MS > connection.time.earliest;
+  if (!isNew(connection.resource) && !resources.every(isNew)) return undefined;
+  if (!Object.values(takeCensus(connection, session.inventory).orphaned).some(Boolean)) return undefined;
+  const message =
+    'The resources are new and some objects in Astra lack theirs, as during a restore. No binding is removed until those are back, or for an hour.';
+  return { reason: 'Restoring', message, warn: true };
+}
+
+const choreFor = ({ id, principalID }: Binding, refusals: string[]): Chore<AstraSession> => ({
+  subjects: [principalID],
+  plan: async (caller) => (await stepsFor(caller, id)).map((step) => noteRefusal(step, refusals)),
+});
+
+async function stepsFor(caller: AstraCaller, id: string): Promise<AstraStep[]> {
+  const binding = await caller.session.inventory.bindings.read(clientOf(caller), id);
+  if (!binding || binding.owner !== undefined) return [];
+  const { steps } = planRemoval(caller, await checkIfLast(caller, binding), without(binding.labels, PROBE_LABEL));
+  // A resource or a pause may have come during the reads.
+  const unlessSpared = () =>
+    due(caller).bindings.some((it) => it.id === id) ? undefined : notYet(0, 'The binding is to stay.');
+  return steps.map((step) => ({
+    ...step,
+    change: { ...step.change, what: `${step.change.what}, which was undeclared, ${recipeOf(binding)}` },
+    guard: async (it) => (await step.guard?.(it)) ?? unlessSpared(),
+  }));
+}
+
+/** All that it takes to make the binding again, in Astra's own field names. */
+function recipeOf({ principalType, principalID, role, constraints, labels }: Binding): string {
+  return JSON.stringify({
+    [`${principalType}ID`]: principalID,
+    role,
+    roleConstraints: constraints,
+    metadata: { labels },
+  });
+}
