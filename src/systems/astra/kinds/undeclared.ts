@@ -21,7 +21,5 @@ export function undeclaredCondition(input: AstraInput, principal: User | Group):
     : input.session.inventory.bindingsOf(principal.id).filter((it) => !isDeclared(it));
   const list = undeclared.map(({ role, id }) => `${role} (${id})`).sort();
   const message = `It holds a binding that no resource declares: ${list.join(', ')}. Adopt it, or delete it in Astra.`;
-  return {
-    UndeclaredBinding: list.length > 0 ? { reason: 'UndeclaredBinding', message, warn: true } : undefined,
-  };
+  return { UndeclaredBinding: list.length > 0 ? { reason: 'UndeclaredBinding', message, warn: true } : undefined };
 }

@@ -1,4 +1,4 @@
-import { type Chore, type Notice, notYet } from '../../../reconcile/index.ts';
+import { type Chore, type Freshness, type Notice, notYet } from '../../../reconcile/index.ts';
 import { currentReady } from '../../../schema/conditions.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
 import type { Binding } from '../api/model.ts';
@@ -15,6 +15,8 @@ import { connectionsToAccount, undeclaredRemovals } from './choice.ts';
 
 /** For this long after the resources began to arrive, an orphan is taken for one whose resource is still to come. */
 const RESTORE_MS = 3_600_000;
+/** After this long with no new resource, none is taken to be on its way. */
+const ARRIVAL_GAP_MS = 30_000;
 
 /** At each resync, removes the bindings that `undeclaredBindings` asks to. */
 export function* undeclaredChores(session: AstraSession): Iterable<Chore<AstraSession>> {
@@ -41,8 +43,21 @@ function due(view: AccountView): { bindings: Binding[]; held?: Notice } {
     ...it.resources(AstraRoleBinding),
   ]);
   const held = isOverLimit ? overLimit(view, bindings.length) : doubtAboutCluster(view, resources);
-  return { bindings: held || !resources.every(currentReady) ? [] : bindings, held };
+  if (held || !resources.every(currentReady)) return { bindings: [], held };
+  // While resources arrive, the next may observe any binding from before the first of them.
+  const isArriving = resources.some((it) => createdAt(it) + ARRIVAL_GAP_MS > view.connection.time.earliest);
+  const since = isArriving ? startOf(view, resources) : 0;
+  return { bindings: bindings.filter((it) => (it.createdAt ?? 0) >= since) };
 }
+
+const createdAt = ({ metadata }: Resource<unknown>): number => Date.parse(metadata.creationTimestamp);
+
+/** When this cluster began to declare the account, as after a restore. */
+const startOf = ({ connection }: AccountView, resources: Resource[]): number =>
+  Math.max(
+    createdAt(connection.resource),
+    resources.reduce((first, it) => Math.min(first, createdAt(it)), Number.POSITIVE_INFINITY),
+  );
 
 const overLimit = ({ connection }: AccountView, count: number): Notice => ({
   reason: 'OverLimit',
@@ -51,15 +66,14 @@ const overLimit = ({ connection }: AccountView, count: number): Notice => ({
 });
 
 /** Set while the cluster may lack resources that git has. */
-function doubtAboutCluster({ connection, session }: AccountView, resources: Resource[]): Notice | undefined {
+function doubtAboutCluster(view: AccountView, resources: Resource[]): Notice | undefined {
+  const { connection, session } = view;
   if (resources.length === 0) {
     const message =
       'No resource uses this account, as in a cluster that is still empty. No binding is removed until one does.';
     return { reason: 'NoResources', message, warn: true };
   }
-  const isNew = ({ metadata }: Resource<unknown>) =>
-    Date.parse(metadata.creationTimestamp) + RESTORE_MS > connection.time.earliest;
-  if (!isNew(connection.resource) && !resources.every(isNew)) return undefined;
+  if (startOf(view, resources) + RESTORE_MS <= connection.time.earliest) return undefined;
   if (!Object.values(takeCensus(connection, session.inventory).orphaned).some(Boolean)) return undefined;
   const message =
     'The resources are new and some objects in Astra lack theirs, as during a restore. No binding is removed until those are back, or for an hour.';
@@ -68,13 +82,18 @@ function doubtAboutCluster({ connection, session }: AccountView, resources: Reso
 
 const choreFor = ({ id, principalID }: Binding, refusals: string[]): Chore<AstraSession> => ({
   subjects: [principalID],
-  plan: async (caller) => (await stepsFor(caller, id)).map((step) => noteRefusal(step, refusals)),
+  plan: async (caller, freshness) => (await stepsFor(caller, id, freshness)).map((step) => noteRefusal(step, refusals)),
 });
 
-async function stepsFor(caller: AstraCaller, id: string): Promise<AstraStep[]> {
+async function stepsFor(
+  caller: AstraCaller,
+  id: string,
+  freshness: Pick<Freshness, 'showsUnanswered'>,
+): Promise<AstraStep[]> {
   const binding = await caller.session.inventory.bindings.read(clientOf(caller), id);
   if (!binding || binding.owner !== undefined) return [];
-  const { steps } = planRemoval(caller, await checkIfLast(caller, binding), without(binding.labels, PROBE_LABEL));
+  const checked = await checkIfLast(caller, binding, freshness);
+  const { steps } = planRemoval(caller, checked, without(binding.labels, PROBE_LABEL));
   // A resource or a pause may have come during the reads.
   const unlessSpared = () =>
     due(caller).bindings.some((it) => it.id === id) ? undefined : notYet(0, 'The binding is to stay.');

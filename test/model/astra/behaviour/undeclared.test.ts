@@ -118,6 +118,16 @@ describe('removal', () => {
     expect([people.flatMap(w.grantsOf), await w.held()]).toEqual([Array(3).fill('viewer'), undefined]);
   });
 
+  test('waits for the observer of an old binding while resources still arrive', async () => {
+    const w = await world({ prepare: (astra) => addPerson(astra, 'bob', 'admin') });
+    await w.resync();
+    await w.apply(ada, viewer);
+    await w.apply(edited(w.account, { undeclaredBindings: { policy: 'Remove' } }));
+    await w.apply(user('bob', observing), grant('bob', 'admin', observing));
+    await w.resync();
+    expect(w.grantsOf('bob')).toEqual(['admin *']);
+  });
+
   test('takes none from an empty cluster, or while a restore is under way', async () => {
     const prepare = (astra) => {
       addPerson(astra, 'bob', 'admin');
