@@ -89,7 +89,7 @@ describe('removal', () => {
     w.byHand('ada', 'admin');
     await w.resync();
     expect(w.grantsOf('ada')).toEqual(['admin *', 'viewer *']);
-    if (on === 'account') expect(await w.messageOf(paused)).toContain('Revocations waiting: 1.');
+    expect(await w.messageOf(w.account)).toContain(on === 'account' ? 'Revocations waiting: 1.' : 'Connected');
     await w.rig.annotate(paused, 'paused', null);
     await w.resync();
     expect(w.grantsOf('ada')).toEqual(['viewer *']);
