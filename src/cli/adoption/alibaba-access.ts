@@ -18,8 +18,8 @@ const policyInWords = (policy: HeldPolicy): string => `${policyName(policy)}${po
 const keyInWords = ({ id, active, lastUsedAt }: HeldKey): string =>
   `${id} ${active ? '' : 'inactive, '}${lastUsedAt ? `used ${lastUsedAt.slice(0, 10)}` : 'never used'}`;
 
-const waysIn = ({ login, keys, trusts }: Access): string[] => [
-  ...(login ? ['password'] : []),
+const waysIn = ({ login, keys, trusts, state, deletedAt }: Access): string[] => [
+  ...(state === 'deleted' ? [`deleted ${deletedAt ?? 'at a time that cannot be read'}`] : login ? ['password'] : []),
   ...keys.map((key) => `key ${keyInWords(key)}`),
   ...trusts.map((principal) => `assumed by ${principal}`),
 ];
@@ -61,6 +61,8 @@ const CSV_COLUMNS: Record<string, (row: Access) => string | boolean | string[]> 
   unmanaged: (row) => row.unmanaged,
   owner: (row) => row.owner ?? '',
   id: (row) => row.id,
+  state: (row) => row.state,
+  deletedAt: (row) => row.deletedAt ?? '',
 };
 
 const asCsv = (rows: Access[]): string =>

@@ -1,6 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { EVENT } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
+import { readAccess } from '../../../src/systems/alibaba/audit/access.ts';
+import { findCandidates } from '../../../src/systems/alibaba/audit/import.ts';
+import { Reader } from '../../../src/systems/alibaba/audit/reader.ts';
 import { deny } from '../../support/alibaba/clients.ts';
 import { accessKey, account, login, secret, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, signIn, start, valuesOf } from '../../support/alibaba/start.ts';
@@ -40,6 +43,17 @@ const NO_ACCESS = [false, [false, false], []];
 const AS_DECLARED = [true, [true, false], ['ReadOnlyAccess']];
 
 describe('a deleted user', () => {
+  it('shows in access, and is left out of an import', async () => {
+    const { sim, rig, settle } = await withAda();
+    await rig.delete(ada).then(() => settle());
+    const reader = new Reader({ send: sim.send, url: 'http://127.0.0.1', credentials: sim.operator });
+    const reading = Promise.all([readAccess(reader), findCandidates(reader)]);
+    await rig.advance(10_000);
+    const [rows, { remarks, candidates }] = await reading;
+    expect(rows.find(({ name }) => name === 'ada')).toMatchObject({ state: 'deleted', deletedAt: expect.any(String) });
+    expect([remarks[0], candidates.length]).toEqual(['Left out user ada: git has deleted it.', rows.length - 1]);
+  });
+
   it('has no access at once, and keeps its id, password, keys and device', async () => {
     const { sim, rig, settle, statusOf, identity, access, before } = await withAda();
     await rig.delete(ada).then(() => rig.advance(100));

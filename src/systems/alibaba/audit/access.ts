@@ -1,8 +1,10 @@
 import * as z from 'zod';
+import { timestamp } from '../../../kube/cluster.ts';
 import { exactJsonOf } from '../../../remote/exact-json.ts';
 import type { RamClient } from '../api/ram.ts';
 import type { PolicyName } from '../api/wire.ts';
 import { parseNote } from '../kinds/entity.ts';
+import { suspensionOf } from '../kinds/suspension.ts';
 import { type RoleEntry, readPrincipals, type UserEntry } from './principals.ts';
 import type { Reader } from './reader.ts';
 
@@ -38,6 +40,9 @@ export interface Access {
   /** Those that have none: `user`, `role` or `group/NAME`. */
   unmanaged: string[];
   owner: string | null;
+  state: 'active' | 'deleted';
+  /** A deleted user is purged one `recoveryWindow` after this. RAM has no room to record when that is. */
+  deletedAt: string | null;
 }
 
 export async function readAccess(reader: Reader): Promise<Access[]> {
@@ -49,10 +54,12 @@ const held = (policies: PolicyName[], via: string | null = null): HeldPolicy[] =
   policies.map(({ PolicyName: name, PolicyType: type }) => ({ name, type, via }));
 
 function ownership(type: Access['type'], text: string, groups: UserEntry['groups'] = []) {
-  const { owner = null } = parseNote(text);
+  const { owner = null, record } = parseNote(text);
+  const { isDeleted, since } = suspensionOf({ record }) ?? {};
+  const deletion = { state: isDeleted ? 'deleted' : 'active', deletedAt: since ? timestamp(since) : null } as const;
   const unowned = groups.filter(({ Comments }) => !parseNote(Comments).owner);
   const unmanaged = [...(owner ? [] : [type]), ...unowned.map(({ GroupName }) => `group/${GroupName}`)];
-  return { managed: unmanaged.length === 0, unmanaged, owner };
+  return { managed: unmanaged.length === 0, unmanaged, owner, ...deletion };
 }
 
 async function ofUser(ram: RamClient, { UserName: name, UserId: id, groups, ...user }: UserEntry): Promise<Access> {

@@ -5,6 +5,7 @@ import type { Definition } from '../../../schema/definition.ts';
 import type { EntityKind, PolicyWithDocument, Principal } from '../api/ram.ts';
 import type { PolicyName } from '../api/wire.ts';
 import { describe, fold, noteField, parseNote, roomForLabel } from '../kinds/entity.ts';
+import { suspensionOf } from '../kinds/suspension.ts';
 import { AlibabaGroup } from '../schemas/group.ts';
 import { AlibabaPolicy } from '../schemas/policy.ts';
 import { AlibabaRole } from '../schemas/role.ts';
@@ -36,10 +37,12 @@ export async function findCandidates(reader: Reader, operator?: Principal): Prom
   const names = await reader.read((ram) => ram.listCustomPolicyNames());
   const policies = await reader.each(names, (ram, name) => ram.getPolicy(name));
   const roles = principals.roles.filter(({ RoleName }) => !SERVICE_LINKED.test(RoleName));
+  // A manifest for a deleted user would revive it.
+  const deleted = principals.users.filter(({ Comments }) => suspensionOf(parseNote(Comments))?.isDeleted);
   const found = [
     ...policies.filter((policy) => policy !== undefined).map(ofPolicy),
     ...principals.groups.map(ofGroup),
-    ...principals.users.map(ofUser),
+    ...principals.users.filter((user) => !deleted.includes(user)).map(ofUser),
     ...roles.map(ofRole),
   ];
   const needed = neededBy(operator, principals);
@@ -47,6 +50,7 @@ export async function findCandidates(reader: Reader, operator?: Principal): Prom
     ...principals.roles
       .filter((role) => !roles.includes(role))
       .map(({ RoleName }) => `Left out role ${RoleName}: it is linked to a service, which manages it.`),
+    ...deleted.map(({ UserName }) => `Left out user ${UserName}: git has deleted it.`),
     'Access keys, logins and MFA devices stay as they are: RAM does not give their secrets back.',
   ];
   if (operator && needed.size === 0) remarks.push(`RAM has no ${describe(operator)}, so nothing is set aside for it.`);

@@ -1,4 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
+import { surveyAccess, works } from '../../../../src/systems/astra/audit/access.ts';
+import { importAccount } from '../../../../src/systems/astra/audit/import.ts';
+import { AccountReader } from '../../../../src/systems/astra/audit/reader.ts';
 import { LAG_MS } from '../../../../src/systems/astra/session.ts';
 import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { binding, edited, grant, group, MINUTE, OWNER, secret, user, world } from './world.ts';
@@ -37,6 +40,18 @@ describe('a deleted user', () => {
     await remove(ada);
     expect([await rig.get(ada), ...access()]).toEqual([undefined, 'false', 'admin *']);
     expect(await statusOf(account)).toMatchObject({ deleted: 1, orphaned: { users: 0 } });
+  });
+
+  test('shows in access with its purge time, and is left out of an import', async () => {
+    const { astra, remove, rig } = await start();
+    await remove(ada, admin);
+    const reader = new AccountReader(astra.send, { accountID: astra.accountID, token: astra.token });
+    const surveying = surveyAccess(reader);
+    await rig.advance(1000);
+    const { rows, contents } = await surveying;
+    const row = rows.find(({ name }) => name === 'ada@example.com');
+    expect([row.state, row.purgeAt, works(row)]).toEqual(['deleted', '2030-01-01T02:00:04Z', false]);
+    expect(JSON.stringify(importAccount(contents).manifests)).not.toContain('ada@');
   });
 
   test('costs no write and no call but the lists until its window is over, and is then purged once', async () => {
