@@ -95,7 +95,7 @@ function planUpdate(input: AdminInput, admin: Admin): Plan<AdminInput> {
 function narrowing(input: AdminInput, admin: Admin): AdminStep[] {
   const kept = [...new Set(input.spec.access)].filter((level) => grants(admin.access, level));
   const access = admin.protection ? [...new Set([...kept, 'administrator'])] : kept;
-  if (!narrows(input, admin, access)) return [];
+  if (!narrows(input, admin, [...access, ...input.spec.access])) return [];
   const narrow = modify(input, admin, { access }, 'revoke');
   if (access.length > 0 || input.refusal() !== undefined) return [narrow];
   // Whether Element takes an empty list is not documented, so one is sent only when nothing else may be.
