@@ -68,6 +68,8 @@ export class AlibabaSession implements Session<AccountSpec, AccountFacts> {
   }
 
   facts(): AccountFacts {
+    // Until the users have been listed, the count in the status stands.
+    if (!this.deleted && this.connection.spec.recoveryWindow) return { caller: this.#callerARN };
     return { caller: this.#callerARN, deleted: this.deleted?.filter(({ id }) => !this.purged.has(id)).length };
   }
 

@@ -30,3 +30,13 @@ it('does not report a member that has just left, although RAM still lists it', a
   await apply(group('devs', { comments: 'Read again' }));
   expect(await warnings(rig)).toEqual([]);
 });
+
+it('keeps its report over a restart', async () => {
+  const { sim, rig, apply, settle } = await start();
+  await apply(group('devs'), user('bob'));
+  sim.call('AddUserToGroup', { UserName: 'bob', GroupName: 'devs' });
+  await settle();
+  rig.writes = [];
+  await rig.start().then(settle);
+  expect(rig.writes).toEqual([]);
+});

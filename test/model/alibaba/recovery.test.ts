@@ -243,3 +243,11 @@ describe('the purge', () => {
     expect(access()).toEqual(NO_ACCESS);
   });
 });
+
+it('keeps the count of deleted users over a restart', async () => {
+  const { rig, remove, settle } = await withAda();
+  await remove(ada);
+  rig.writes = [];
+  await rig.start().then(settle);
+  expect(rig.writes).toEqual([]);
+});

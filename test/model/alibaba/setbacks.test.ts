@@ -63,3 +63,12 @@ it.each([
   await remove(successor);
   expect(find(sim, 'User', 'ada')).toEqual(left);
 });
+
+it("leaves the operator's group alone although one list denies the membership", async () => {
+  const { sim, apply, expectReason } = await start();
+  sim.call('CreateGroup', { GroupName: 'robots' });
+  sim.call('AddUserToGroup', { UserName: 'astra-operator', GroupName: 'robots' });
+  sim.intercept(faults.status(200, { Groups: { Group: [] } }), { route: 'ListGroupsForUser', times: 1 });
+  await apply(group('robots', { adoptionPolicy: 'Always' }));
+  await expectReason(group('robots'), 'Protected');
+});

@@ -20,8 +20,12 @@ async function protection(io: AlibabaCaller, entity: Named): Promise<Outcome | u
     if (!caller) continue;
     // Another connection whose caller has been deleted has no access left to protect.
     const gone = connection === io.connection ? [] : [`EntityNotExist.${caller.kind}`];
-    const sources = await tolerating(gone, sourcesOfAccess(ramOf(io), caller, entity.kind));
-    if (!sources?.some((source) => fold(describe(source)) === fold(describe(entity)))) continue;
+    const isSource = async () => {
+      const sources = await tolerating(gone, sourcesOfAccess(ramOf(io), caller, entity.kind));
+      return sources?.some((source) => fold(describe(source)) === fold(describe(entity)));
+    };
+    // One list may wrongly lack it.
+    if (!(await isSource()) && !(await isSource())) continue;
     const why = `AlibabaAccount ${connection.resource.metadata.name} gets its access through ${describe(entity)}`;
     return {
       reason: 'Protected',
