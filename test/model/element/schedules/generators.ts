@@ -59,6 +59,7 @@ export const schedules = schedulesOf({
     [1, step('createByHand', { username, idpName, access, kind: oneOf(ADMIN, CONFIGURATION) })],
     [1, step('deleteByHand', { pick })],
     [7, mishap('failElement', callFault(ELEMENT_FAULTS))],
+    [2, mishap('deny', { skip: fc.nat(5), pick })],
     [2, mishap('keepDenying', { skip: fc.nat(3), times: oneOf(2, 5), pick })],
   ],
 });

@@ -11,7 +11,7 @@ import {
   weighted,
 } from '../../../support/schedules/draws.ts';
 import { editDraws } from '../../../support/schedules/edits.ts';
-import { BUCKET, BUCKETS, GROUP, GROUPS, NAMES } from './cast.ts';
+import { BUCKET, BUCKETS, GROUP, GROUPS, LAG_MS, NAMES } from './cast.ts';
 import { GRID_FAULTS } from './mishaps.ts';
 
 const SWITCHES = {
@@ -43,5 +43,7 @@ export const schedules = schedulesOf({
     [5, step('toggleByHand', { target, statement: oneOf('read', 'write', 'public', 'keep') })],
     [1, step('createOrDeleteByHand', { target })],
     [7, mishap('failGrid', callFault(GRID_FAULTS))],
+    [3, mishap('cachePolicies', { lagMs: oneOf(1000, LAG_MS), forMs: oneOf(10_000, 30_000) })],
+    [2, mishap('deny', { skip: fc.nat(5), fault: oneOf('missingPolicy', 'missingBucket', 'missingGroup') })],
   ],
 });
