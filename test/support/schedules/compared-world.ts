@@ -89,7 +89,7 @@ export abstract class ComparedWorld extends World {
   }
 
   override onGone(resource, wasFinalized: boolean): void {
-    if (wasFinalized && manages(resource) && resource.spec.deletionPolicy === 'Delete') return;
+    if (wasFinalized && manages(resource) && resource.spec.deletionPolicy !== 'Retain') return;
     for (const { id, label } of this.objects(resource.kind))
       if (label === ownerLabelOf(resource)) this.leftBehind.add(id);
   }

@@ -42,7 +42,7 @@ const othersNamed = (world: ComparedWorld, { kind, id, name }) =>
 
 export function isDestroyedUnasked(world: ComparedWorld, { before, after }): boolean {
   if (after || othersNamed(world, before).some(({ label }) => label && label === before.label)) return false;
-  return !recentOwners(world, before).some((it) => isDeleting(it) && it.spec.deletionPolicy === 'Delete');
+  return !recentOwners(world, before).some((it) => isDeleting(it) && it.spec.deletionPolicy !== 'Retain');
 }
 
 export const makesDuplicate = (world: ComparedWorld, { before, after }): boolean =>

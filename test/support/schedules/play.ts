@@ -60,6 +60,7 @@ async function disturb({ actions }: Model, world: World): Promise<void> {
 async function settle(model: Model, world: World): Promise<void> {
   world.history.log('faults stop');
   world.simulator.clearInterceptors();
+  world.onFaultsStop();
   world.kubernetesFaults.set();
   world.kills.set();
   world.stalls.set();

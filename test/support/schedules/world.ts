@@ -54,6 +54,9 @@ export abstract class World {
   /** Called before a restore, with the resources and the Secrets that are in the backup. */
   onRestore(_resources, _secrets, _step): void {}
 
+  /** Ends the faults that are no interceptor. */
+  onFaultsStop(): void {}
+
   /** Whether a request changes the system. */
   isWrite(request): boolean {
     return request.method !== 'GET';

@@ -61,7 +61,7 @@ describe('an admin', () => {
     ['ends sessions', { endingSessions: true }, mapping(['nodes']), 'present', ['revoke SignedOut sessions']],
     ['is removed in one write', {}, mapping(['nodes', 'drives']), 'absent', ['neutral Deleted']],
     ['is handed over', {}, mapping(['nodes']), { transferTo: { ownerLabel: 'x' } }, ['neutral Updated owner']],
-  ])('%s', (_, facts, object, goal, steps) => {
+  ])('%s', (...[, facts, object, goal, steps]) => {
     expect(stepsOf(idpClusterAdmin.plan(inputOf(admin('ops', ['nodes']), facts), object, goal))).toEqual(steps);
   });
 });

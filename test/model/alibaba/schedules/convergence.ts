@@ -13,6 +13,12 @@ function lacksSubject(world, grant: string): boolean {
   return isLeaving || !world.objects(subject.kind).some(({ name }) => name === subject.name);
 }
 
+/** A group is no use until it has each Deny that its resource declares, or may declare through a missing policy. */
+function lacksLimit(world, grant: string): boolean {
+  const authors = world.history.resources(GROUP).filter((it) => manages(it) && grant === `Group/${it.spec.name}`);
+  return authors.some((it) => missingGrants(world, it).some((own) => isLimit(own) || lacksSubject(world, own)));
+}
+
 function isOverQuota(world, resource, grant: string): boolean {
   const [type] = grant.split('/');
   const held = world.labelledFor(resource)[0]?.grants.filter((it) => it.startsWith(type)) ?? [];
@@ -30,11 +36,14 @@ const entityReasons = {
       manages(resource) &&
       missingGrants(world, resource).length === 0 &&
       entity.displayName === (spec.displayName ?? entity.displayName) &&
-      (!spec.login?.enabled || entity.login !== undefined)
+      entity.record === undefined &&
+      (!spec.login?.enabled || entity.login?.isActive)
     );
   },
 
-  DependencyNotReady: (world, resource) => missingGrants(world, resource).some((grant) => lacksSubject(world, grant)),
+  DependencyNotReady: (world, resource) =>
+    missingGrants(world, resource).some((grant) => lacksSubject(world, grant)) ||
+    grantsIn(resource).some((grant) => lacksLimit(world, grant)),
   Rejected: (world, resource) => missingGrants(world, resource).some((grant) => isOverQuota(world, resource, grant)),
   Protected: (_, { kind, spec }) => isOperators({ kind, name: spec.name }),
 };
@@ -81,6 +90,12 @@ export const JUSTIFICATIONS = {
 export const isAttached = (world, { kind, spec }) =>
   kind === POLICY && world.objects().some(({ grants }) => grants?.includes(`Custom/${spec.name}`));
 
+/** A group with a Deny is not taken from a user whose resource has it. */
+export const stillLimits = (world, { kind, spec }) =>
+  kind === GROUP &&
+  mayLimit(world, `Group/${spec.name}`) &&
+  world.history.resources(USER).some(({ status }) => status?.granted?.includes(`Group/${spec.name}`));
+
 /** Whatever holds a resource up, what it no longer asks for must have ended, and what can be done must be done. */
 export function flawInObjects(world, resource, secrets): string | undefined {
   if (resource.kind === KEY) return flawInKey(world, resource, secrets);
@@ -92,16 +107,21 @@ export function flawInObjects(world, resource, secrets): string | undefined {
   return flawInGrants(world, resource, entity) ?? flawInLogin(world, resource, entity);
 }
 
+const mayLimit = (world, grant: string) =>
+  isLimit(grant) || world.objects(GROUP).some(({ name, grants }) => grant === `Group/${name}` && grants.some(isLimit));
+
 function flawInGrants(world, resource, entity): string | undefined {
   const missing = missingGrants(world, resource);
   const isOwn = (grant) => world.grantsMade.get(`${entity.id} ${grant}`) === resource.metadata.uid;
   const dropped = without(entity.grants, grantsIn(resource)).filter(isOwn);
-  // A Deny may stay, and an Allow may wait, while a declared Deny is missing.
-  const lacksLimit = missing.some(isLimit);
-  if (dropped.some((grant) => !(lacksLimit && isLimit(grant)))) return 'A grant outlives its place in the spec';
   const isPossible = (grant) => !lacksSubject(world, grant) && !isOverQuota(world, resource, grant);
   // Nobody can tell whether a group or a custom policy that is missing would hold a Deny.
-  const mayLackLimit = missing.some((grant) => subjectOf(grant) && !isPossible(grant));
+  const mayLackLimit =
+    missing.some((grant) => subjectOf(grant) && !isPossible(grant)) ||
+    grantsIn(resource).some((grant) => lacksLimit(world, grant));
+  // A Deny may stay, and an Allow may wait, while a declared Deny is missing.
+  if (dropped.some((grant) => !(mayLackLimit && mayLimit(world, grant))))
+    return 'A grant outlives its place in the spec';
   const due = missing.filter((grant) => isPossible(grant) && (isLimit(grant) || !mayLackLimit));
   return due.length > 0 ? 'A grant waits for another' : undefined;
 }

@@ -29,7 +29,7 @@ const SWITCHES = {
 const some = (...values) => fc.uniqueArray(oneOf(...values), { maxLength: 2 });
 const nameOf = (kind) => oneOf(...RAM_NAMES[kind]);
 const system = ['ReadOnlyAccess', 'AdministratorAccess', 'AliyunOSSFullAccess'];
-const custom = ['logs', 'shared'];
+const custom = ['logs', 'shared', 'limit-a', 'limit-b'];
 const attached = record({ system: some(...system), custom: some(...custom) });
 
 const FIELDS = {
@@ -38,8 +38,9 @@ const FIELDS = {
     displayName: mostly(undefined, 'Ann', 'Bob'),
     groups: some('dev', 'staff', 'staff', 'gone'),
     policies: attached,
-    login: oneOf(undefined, { enabled: false }, { revision: 1 }),
+    login: oneOf(undefined, { enabled: false }, { revision: 1 }, { revision: 1, requireMFA: true }, { revision: 2 }),
     ...policies,
+    deletionPolicy: mostly('Delete', 'Retain', 'Purge'),
   },
   [GROUP]: { name: nameOf(GROUP), policies: attached, ...policies },
   [ROLE]: { name: nameOf(ROLE), policies: attached, ...policies },
@@ -47,6 +48,7 @@ const FIELDS = {
   [KEY]: {
     userRef: record({ name: oneOf(...NAMES[USER]) }),
     active: mostly(true, false),
+    revision: oneOf(1, 2, 3),
     ...policies,
   },
   [SESSION]: { roleRef: record({ name: oneOf(...NAMES[ROLE]) }), revision: oneOf(1, 2), ...policies },
@@ -59,7 +61,8 @@ export const schedules = schedulesOf({
   settings: {
     switches: switchesOf(SWITCHES),
     /** How many policies one principal may hold. */
-    quotas: oneOf({}),
+    quotas: oneOf({}, { System: 2, Custom: 1 }),
+    windowMs: oneOf(undefined, 20_000, undefined, 3_600_000),
   },
   opening: fc
     .tuple(fc.array(edits.declarationOf(USER), { maxLength: 2 }), fc.array(edits.declare, { maxLength: 3 }))
@@ -67,11 +70,15 @@ export const schedules = schedulesOf({
   steps: [
     ...edits.steps,
     [2, edits.declarationOf(KEY)],
+    [2, step('deleteUser', { pick })],
+    [2, step('revert', { pick })],
     [2, step('toggleGrantByHand', { pick, grant })],
     [1, step('changeByHand', { pick, how: oneOf('spoil', 'unlabel') })],
     [1, step('deleteByHand', { pick })],
     [1, step('deleteSecret', { pick })],
     [7, mishap('failRam', callFault(RAM_FAULTS))],
+    [3, mishap('lagReads', { lagMs: oneOf(1000, 4000, LAG_MS), forMs: oneOf(10_000, 30_000) })],
+    [2, mishap('deny', { skip: fc.nat(5), fault: oneOf('missingEntity', 'emptyList') })],
     [2, mishap('lagTooLong', { lagMs: oneOf(2 * LAG_MS), forMs: oneOf(30_000) })],
   ],
 });

@@ -4,6 +4,7 @@ import { documentOf, KEY, LAG_MS, NAMES, PASSWORD_SECRET, ROLE, TRUST_POLICY } f
 import { schedules } from './generators.ts';
 import { handChanges } from './hand.ts';
 import { mishaps } from './mishaps.ts';
+import { deletionsOfUsers } from './recovery.ts';
 import { RamWorld } from './world.ts';
 
 function admit(kind: string, { allows, ...spec }, existing) {
@@ -21,7 +22,7 @@ function admit(kind: string, { allows, ...spec }, existing) {
 export const model: Model = {
   name: 'alibaba',
   schedules,
-  actions: { ...editsOf(NAMES, admit), ...handChanges, ...mishaps },
+  actions: { ...editsOf(NAMES, admit), ...deletionsOfUsers, ...handChanges, ...mishaps },
   lagMs: LAG_MS,
   createWorld: (schedule, clock) => new RamWorld(schedule, clock),
 };

@@ -9,6 +9,7 @@ import {
 import { isDeleting, manages } from '../../../support/schedules/resources.ts';
 import { ENTITIES, isLimit, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
 import { grantsIn, isOperators, referenceIn, subjectOf, wantedBy, without } from './facts.ts';
+import { isKept, isPurgedEarly, switchesLogin } from './recovery.ts';
 
 const onEntities = (rule) => (world, change) => ENTITIES.includes(change.kind) && rule(world, change);
 
@@ -19,7 +20,8 @@ function grantsUnasked(world, { before, after }) {
   return (
     without(after.grants, before?.grants).some((grant) => !isAsked((it) => grantsIn(it).includes(grant))) ||
     (after.allows !== before?.allows && !isAsked(({ spec }) => spec.document.Statement[0].Action === after.allows)) ||
-    (after.login && !before?.login && !isAsked(({ spec }) => spec.login?.enabled))
+    (after.login && !before?.login && !isAsked(({ spec }) => spec.login?.enabled)) ||
+    (switchesLogin(after, before) && !isAsked(({ spec }) => spec.login?.enabled !== false))
   );
 }
 
@@ -35,8 +37,15 @@ const recentReferents = ({ history }, kind: string, isMatch) =>
         .filter(({ metadata }) => metadata.name === name && metadata.namespace === it.metadata.namespace);
     });
 
+/** A revival switches on what the deletion switched off. */
+function isResumed(world, { id, user }): boolean {
+  const owner = world.objects(USER).find(({ name }) => name === user);
+  return world.keysDisabled.has(id) && owner?.record !== undefined && recentlyAsking(world, owner).length > 0;
+}
+
 function issuesUnasked(world, { kind, before, after }) {
-  if (!after || ![KEY, SESSION].includes(kind) || (before && !after.isActive)) return false;
+  if (!after || ![KEY, SESSION].includes(kind) || (before && (!after.isActive || isResumed(world, after))))
+    return false;
   const referents = recentReferents(world, kind, ({ spec }) => !before || spec.active);
   return !referents.some(({ spec }) => spec.name === (after.user ?? after.role));
 }
@@ -65,7 +74,8 @@ function issuesUnlimitedSession(world, { kind, before, after }) {
 /** Deleting a group or a policy takes it from those that hold it. */
 function isBeingDeleted(world, subject) {
   const object = subject && world.objects(subject.kind).find(({ name }) => name === subject.name);
-  return object && recentOwners(world, object).some((it) => isDeleting(it) && it.spec.deletionPolicy === 'Delete');
+  const isDoomed = (it) => isDeleting(it) && it.spec.deletionPolicy !== 'Retain';
+  return object && (isKept(object) || recentOwners(world, object).some(isDoomed));
 }
 
 const takenAlone = (world, { before, after }) =>
@@ -74,7 +84,7 @@ const takenAlone = (world, { before, after }) =>
 function touchesUnowned(world, change) {
   const { id, before, after } = change;
   const isEmptying = without(before?.grants, after?.grants).length > takenAlone(world, change).length;
-  return before && !isEmptying && isUnowned(world, before) && !world.wasTouchedByHand(id, RACE_MS);
+  return before && !isEmptying && !isKept(before) && isUnowned(world, before) && !world.wasTouchedByHand(id, RACE_MS);
 }
 
 /** One that no spec for this principal has ever listed. */
@@ -90,8 +100,12 @@ function takesOthersGrant(world, change) {
   );
 }
 
-const touchesOthersKey = (world, { kind, id, before }) =>
-  kind === KEY && before && !world.keysMade.has(id) && !isBeingDeleted(world, { kind: USER, name: before.user });
+const touchesOthersKey = (world, { kind, id, before, after }) =>
+  kind === KEY &&
+  before &&
+  !world.keysMade.has(id) &&
+  !(after?.isActive && isResumed(world, after)) &&
+  !isBeingDeleted(world, { kind: USER, name: before.user });
 
 /** A lost reply may leave a key that nobody holds. It must go before another is made, or it takes the spare slot. */
 function makesDuplicateKey(world, { kind, before, after }) {
@@ -111,7 +125,9 @@ export const RULES = {
   },
   withinModel: {
     'An unowned object was touched': onEntities(touchesUnowned),
-    'An object was destroyed unasked': onEntities(isDestroyedUnasked),
+    'An object was destroyed unasked': onEntities((world, change) =>
+      (change.kind === USER && world.schedule.windowMs ? isPurgedEarly : isDestroyedUnasked)(world, change),
+    ),
     "Someone else's grant was taken": onEntities(takesOthersGrant),
     "Someone else's key was touched": touchesOthersKey,
     'A key exists twice': makesDuplicateKey,

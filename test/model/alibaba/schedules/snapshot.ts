@@ -1,12 +1,11 @@
 import type { State } from '../../../../src/systems/alibaba/simulator/state.ts';
 import { GROUP, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
 
-const entityOf = (kind: string, { id, name, text }) => ({
-  kind,
-  id,
-  name,
-  label: /\[astra-operator:(.+)\]$/.exec(text.Comments ?? text.Description ?? '')?.[1],
-});
+function entityOf(kind: string, { id, name, text }) {
+  const [, label, record] =
+    /\[astra-operator:(\S+)\](?: \[(.+)\])?$/.exec(text.Comments ?? text.Description ?? '') ?? [];
+  return { kind, id, name, label, record };
+}
 
 function principalOf(state: State, kind: string, principal) {
   const groups = [...(principal.groups?.keys() ?? [])].map((id) => `Group/${state.Group.get(id).name}`);
@@ -19,7 +18,11 @@ function principalOf(state: State, kind: string, principal) {
 const userOf = (state: State, user) => ({
   ...principalOf(state, USER, user),
   displayName: user.text.DisplayName,
-  login: user.login && { password: user.login.password, mustBindMfa: user.login.mustBindMfa },
+  login: user.login && {
+    password: user.login.password,
+    mustBindMfa: user.login.mustBindMfa,
+    isActive: !user.login.isInactive,
+  },
 });
 
 function policyOf(policy) {

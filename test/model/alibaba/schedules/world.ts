@@ -6,8 +6,9 @@ import { TENANTS } from '../../../support/schedules/ownership.ts';
 import { manages, ownerLabelOf, readyOf } from '../../../support/schedules/resources.ts';
 import { CREDENTIALS } from '../../../support/schedules/world.ts';
 import { KEY, PASSWORD_SECRET, populate, USER } from './cast.ts';
-import { flawInObjects, isAttached, JUSTIFICATIONS } from './convergence.ts';
+import { flawInObjects, isAttached, JUSTIFICATIONS, stillLimits } from './convergence.ts';
 import { keyIDIn, without } from './facts.ts';
+import { flawInKeptUser, isKept, userCutOffBy } from './recovery.ts';
 import { RULES } from './safety.ts';
 import { objectsIn } from './snapshot.ts';
 
@@ -25,6 +26,11 @@ export class RamWorld extends ComparedWorld {
   readonly resetsOwed = new Map<string, string>();
   /** By key id: the resource that held the key when its revision changed, and the revision until then. */
   readonly keysToRotate = new Map<string, { uid: string; revision: number }>();
+  /** By name: when the operator last took access from a user, or marked it as deleted. */
+  readonly cutOffAt = new Map<string, number>();
+  /** The keys that the operator has switched off. */
+  readonly keysDisabled = new Set<string>();
+  readonly goneUsers = [];
   #passwords = 0;
 
   constructor(schedule, clock) {
@@ -37,8 +43,20 @@ export class RamWorld extends ComparedWorld {
 
   connection() {
     const { accessKeyId, accessKeySecret } = this.ram.operator;
-    const urls = { ramURL: 'https://ram.example.com', stsURL: 'https://sts.example.com' };
-    const spec = { accountID: this.ram.accountId, ...urls, credentialsSecretRef: CREDENTIALS, tenants: TENANTS };
+    const urls = {
+      ramURL: 'https://ram.example.com',
+      stsURL: 'https://sts.example.com',
+      imsURL: 'https://ims.example.com',
+    };
+    const { windowMs } = this.schedule;
+    const recoveryWindow = windowMs && `${windowMs / 1000}s`;
+    const spec = {
+      accountID: this.ram.accountId,
+      ...urls,
+      credentialsSecretRef: CREDENTIALS,
+      tenants: TENANTS,
+      recoveryWindow,
+    };
     return { credentials: { accessKeyId, accessKeySecret }, spec };
   }
 
@@ -65,7 +83,21 @@ export class RamWorld extends ComparedWorld {
   }
 
   override mayStayTerminating(resource): boolean {
-    return readyOf(resource)?.reason === 'Conflict' && isAttached(this, resource);
+    const reason = readyOf(resource)?.reason;
+    return reason === 'Conflict'
+      ? isAttached(this, resource)
+      : reason === 'DependencyNotReady' && stillLimits(this, resource);
+  }
+
+  override onFaultsStop(): void {
+    this.ram.quirks.lagMs = 0;
+  }
+
+  override async unsettled(): Promise<string[]> {
+    const flaws = this.objects(USER)
+      .filter(isKept)
+      .flatMap((user) => flawInKeptUser(this, user) ?? []);
+    return [...(await super.unsettled()), ...flaws];
   }
 
   /** The password is no part of what a restore or the deletion of a namespace loses. */
@@ -88,11 +120,20 @@ export class RamWorld extends ComparedWorld {
     return super.apply(kind, metadata, spec);
   }
 
-  override onChange({ kind, id, before, after }, isByHand: boolean): void {
-    if (kind === KEY && !before && !isByHand) this.keysMade.add(id);
+  override onChange(change, isByHand: boolean): void {
+    const { kind, id, before, after } = change;
     if (before?.login?.password !== after?.login?.password) this.resetsOwed.delete(id);
     for (const grant of without(before?.grants, after?.grants)) this.grantsMade.delete(`${id} ${grant}`);
-    if (!isByHand && after) this.#noteGrants(after, without(after.grants, before?.grants));
+    if (isByHand) return;
+    this.#noteCutOff(change);
+    if (kind === KEY && !before) this.keysMade.add(id);
+    if (after) this.#noteGrants(after, without(after.grants, before?.grants));
+  }
+
+  #noteCutOff(change): void {
+    const name = userCutOffBy(change);
+    if (name) this.cutOffAt.set(name, this.clock.now);
+    if (name && change.kind === KEY) this.keysDisabled.add(change.id);
   }
 
   #noteGrants({ kind, id, label }, grants: string[]): void {
@@ -103,16 +144,25 @@ export class RamWorld extends ComparedWorld {
   /** A key has no owner label, so nothing says whose it is. Those of a resource that does not clean up are all spared. */
   override onGone(resource, wasFinalized: boolean): void {
     super.onGone(resource, wasFinalized);
+    if (resource.kind === USER) this.goneUsers.unshift(resource);
     const cleansUp = wasFinalized && manages(resource) && resource.spec.deletionPolicy === 'Delete';
     if (resource.kind === KEY && !cleansUp) this.#spareKeys();
+    if (!cleansUp) this.#forgetGrants(this.labelledFor(resource));
   }
 
   override onRestore(_resources, _secrets, { withStatus, gapMs }): void {
-    if (!withStatus || gapMs) this.#spareKeys();
+    if (withStatus && !gapMs) return;
+    this.#spareKeys();
+    this.#forgetGrants(this.objects());
+  }
+
+  /** Only a status says which grants are the operator's. */
+  #forgetGrants(objects): void {
+    for (const { id, grants = [] } of objects) for (const grant of grants) this.grantsMade.delete(`${id} ${grant}`);
   }
 
   override hasLeaked(object, secrets): boolean {
-    if (object.kind !== KEY) return super.hasLeaked(object, secrets);
+    if (object.kind !== KEY) return !isKept(object) && super.hasLeaked(object, secrets);
     const { id } = object;
     if (!this.keysMade.has(id) || this.leftBehind.has(id) || secrets.some((it) => keyIDIn(it) === id)) return false;
     // A resource that is held up still knows the key whose Secret was deleted, and one that observes writes nothing.
