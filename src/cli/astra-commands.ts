@@ -66,7 +66,10 @@ export function addAstraCommands(program: Command): void {
     .option('--owner-id <id>', "with no AstraAccount among the manifests; default: the only one on Astra's labels")
     .option('--operator-user <email>', 'the user that the operator signs in as; default: the author of its writes');
   withPlanSystems(connecting(planning))
-    .addHelpText('after', '\nExit status: 0 no changes, 2 changes, 1 an error or a resource that would be stuck.')
+    .addHelpText(
+      'after',
+      '\nExit status: 0 no changes, 2 changes, 1 an error, a resource that would be stuck, --max-deletes or --strict.',
+    )
     .addHelpText(
       'after',
       example(

@@ -8,11 +8,16 @@ import { yamlDocuments } from './output/yaml.ts';
 
 export type ImportCommandOptions = ConnectionOptions & ImportOptions;
 
+/** The text of a large account is never whole in memory. */
+const PRINTED_AT_ONCE = 500;
+
 export async function importCommand(options: ImportCommandOptions): Promise<void> {
   checkNames(options);
   const contents = await withAccount(await resolveConnection(options), (reader) => reader.contents());
   const { manifests, warnings } = importAccount(contents, options);
-  await print(yamlDocuments(manifests));
+  for (let start = 0; start === 0 || start < manifests.length; start += PRINTED_AT_ONCE) {
+    await print((start > 0 ? '---\n' : '') + yamlDocuments(manifests.slice(start, start + PRINTED_AT_ONCE)));
+  }
 
   for (const warning of warnings) await remark(warning);
   const owned = [...contents.users, ...contents.groups, ...contents.bindings].filter(({ owner }) => owner).length;

@@ -1,5 +1,5 @@
 import { CONFIG_MAP, keyOf, type ObjectName, SECRET } from '../kube/cluster.ts';
-import { MemoryStore } from '../kube/memory/store.ts';
+import type { MemoryStore } from '../kube/memory/store.ts';
 import type { Subject } from '../manager/recorder.ts';
 import { type Change, ownerLabelFor, parseOwnerLabel, type System } from '../reconcile/index.ts';
 import type { Send } from '../remote/message.ts';
@@ -9,7 +9,7 @@ import { by } from '../systems/astra/audit/order.ts';
 import { editsOf } from './edits.ts';
 import { findings, type Remark } from './findings.ts';
 import { comparePeople, type Holdings, type Roles } from './people.ts';
-import { COPY_LIMITS, COPY_SECRET, place, rehearse } from './rehearse.ts';
+import { COPY_LIMITS, COPY_SECRET, emptyCluster, place, rehearse } from './rehearse.ts';
 import { type Declared, idOf, type PlanRequest, someOf } from './request.ts';
 import { ACTIONS, type Finding, findingOn, type Plan, type PlannedChange, toValue } from './result.ts';
 import { type Connected, chooseSettings, type Settings } from './settings.ts';
@@ -95,7 +95,7 @@ export async function planOn<Spec extends ConnectionSpec>(copy: Copy<Spec>, requ
 
 /** A cluster in memory, as the real one would be just after the manifests were applied. */
 async function setStage<Spec extends ConnectionSpec>(copy: Copy<Spec>, settings: Settings<Spec>, request: PlanRequest) {
-  const store = new MemoryStore({ copies: false });
+  const store = emptyCluster();
   const isPlanned = (resource: Declared) => !copy.whyUnplanned?.(resource);
   const [resources, deleted] = [settings.resources.filter(isPlanned), settings.deleted.filter(isPlanned)];
   const standIns = standInsFor(copy, settings);

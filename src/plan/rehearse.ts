@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { type Cluster, keyOf, type ResourceType } from '../kube/cluster.ts';
-import type { MemoryStore } from '../kube/memory/store.ts';
+import { MemoryStore } from '../kube/memory/store.ts';
 import { Operator } from '../manager/operator.ts';
 import type { Subject } from '../manager/recorder.ts';
 import { type Change, definitionsOf, type System } from '../reconcile/index.ts';
@@ -37,6 +37,9 @@ export const COPY_SECRET = { namespace: '-plan', name: 'credentials' };
 
 const ROUNDS = 10;
 const RETRY_WAIT_MS = 500;
+
+/** Everything in it is equally old, so ties go by name, and nothing waits as it would for a restore to end. */
+export const emptyCluster = (): MemoryStore => new MemoryStore({ copies: false, createdAt: '2000-01-01T00:00:00Z' });
 
 /** Puts resources into a cluster as the operator would have left them, and deletes those that are `going`. */
 export async function place(

@@ -74,12 +74,18 @@ export class MemoryStore implements Cluster {
   private readonly tables = new Map<string, MemoryTable>();
   private readonly historyLimit: number;
   private readonly copies: boolean;
+  private readonly createdAt?: string;
 
   /**
    * `historyLimit` is how many changes of a kind a watch may be behind before it gets a 410. Without `copies` it is
-   * faster, but callers share the stored objects and must change none in place.
+   * faster, but callers share the stored objects and must change none in place. `createdAt` is every object's age.
    */
-  constructor({ historyLimit = 1000, copies = true } = {}) {
+  constructor({
+    historyLimit = 1000,
+    copies = true,
+    createdAt,
+  }: { historyLimit?: number; copies?: boolean; createdAt?: string } = {}) {
+    this.createdAt = createdAt;
     this.historyLimit = historyLimit;
     this.copies = copies;
   }
@@ -106,7 +112,7 @@ export class MemoryStore implements Cluster {
     const metadata = {
       uid: randomUUID(),
       resourceVersion: '',
-      creationTimestamp: timestamp(),
+      creationTimestamp: this.createdAt ?? timestamp(),
       generation: isCustom(type) ? 1 : undefined,
       ...name,
     };

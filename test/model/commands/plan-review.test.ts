@@ -224,3 +224,18 @@ test('a pause shows as an edit, and what it holds back as a warning', async () =
   });
   expect(plan.edits[0].fields.map(({ field }) => field)).toEqual(['enabled', 'annotations.astra-operator.io/paused']);
 });
+
+test('the removal of undeclared bindings shows, and so does its limit', async () => {
+  const base = [user('ada'), binding('a', 'ada', 'viewer')];
+  const world = await managed(base);
+  world.astra.bindings.add({ userID: world.astra.users.byEmail('ada@example.com').id, role: 'admin' });
+  world.account.spec.undeclaredBindings = { policy: 'RemoveFromManaged' };
+  expect(await world.plan(base)).toMatchObject({
+    people: [{ name: 'ada@example.com', loses: [{ role: 'admin' }] }],
+    changes: [{ action: 'delete', kind: 'binding', effects: [expect.stringContaining('undeclaredBindings')] }],
+    warnings: [],
+  });
+  world.account.spec.undeclaredBindings.limit = 0;
+  const held = await world.plan(base);
+  expect([held.changes, held.warnings.map(({ reason }) => reason)]).toEqual([[], ['OverLimit', 'UndeclaredBinding']]);
+});

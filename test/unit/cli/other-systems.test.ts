@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { addAstraCommands } from '../../../src/cli/astra-commands.ts';
@@ -9,6 +11,7 @@ import { loadSystemDemo } from '../../../src/cli/systems.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { fillByHand } from '../../support/alibaba/by-hand.ts';
 import { allow, policyOf } from '../../support/storagegrid/policies.ts';
+import { scratch } from './scratch.ts';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -68,6 +71,29 @@ test.each([
     await expect(withReach({}, (reach) => connect(reach, { accountID }))).rejects.toThrow(`not ${accountID}.`);
   },
 );
+
+test.each([
+  [
+    'element',
+    (sim) => sim.state.addAdmin({ username: 'a=b', authMethod: 'Idp', access: ['read'] }),
+    'Plan: 1 to adopt.',
+  ],
+  ['storagegrid', (sim) => sim.setBucket('docs', policyOf(allow('*', 's3:GetObject'))), 'No changes.'],
+  ['alibaba', fillByHand, 'Plan: 5 to adopt.'],
+])('plan --system %s takes an import in every format, and only reads', async (system, fill, headline) => {
+  onTestFinished(() => void (process.exitCode = undefined));
+  const sim = await simulate(system);
+  fill(sim);
+  const file = join(scratch(), 'imported.yaml');
+  writeFileSync(file, (await run(`import --system ${system}`)).out);
+  for (const format of ['text', 'markdown', 'json']) {
+    expect((await run(`plan --system ${system} -f ${file} --owner-id prod --strict -o ${format}`)).out).toContain(
+      headline,
+    );
+  }
+  expect(process.exitCode).toBe(headline === 'No changes.' ? 0 : 2);
+  expect(sim.writes).toEqual([]);
+});
 
 describe('access --system alibaba', () => {
   test('lists policies, direct and through groups, keys with their last use, and owners', async () => {

@@ -121,7 +121,7 @@ export class ChangeLog {
       .map((field) => ({ field, before: before?.fields[field] ?? null, after: after?.fields[field] ?? null }))
       .filter((it) => !isDeepStrictEqual(it.before, it.after));
     const name = this.#nameOf(latest.principalID);
-    const effects = [...parkingEffects(change, name), ...lossEffects(dependents)];
+    const effects = [...parkingEffects(change, name), ...lossEffects(dependents), ...removalEffects(change)];
     const isAdoption = effects.length === 0 && fields.length === 1 && fields[0]?.field === 'owner';
     const owner = this.scene.standIns.resourceOf(this.#liveMark(ownerOf(latest.object) ?? before?.object.owner));
     return {
@@ -239,6 +239,13 @@ function parkingEffects({ before, after }: NetChange, name: string): string[] {
   const [was, is] = [before, after].map((view) => view?.isParked === true);
   if (!after || was === is) return [];
   return [`${is ? 'parks' : 'unparks'} ${name}`];
+}
+
+function removalEffects({ before, after }: NetChange): string[] {
+  const wasUndeclared = before?.kind === 'binding' && !before.isParked && before.object.owner === undefined;
+  return wasUndeclared && (!after || after.isParked)
+    ? ['no resource declares it, and undeclaredBindings removes it']
+    : [];
 }
 
 function lossEffects(dependents: NetChange[]): string[] {

@@ -22,7 +22,13 @@ import { LiveAccount, type Needs } from './live.ts';
 import { Stage } from './stage.ts';
 import { StandIns } from './stand-ins.ts';
 
-const WARNING_CONDITIONS = ['UndeclaredBinding', 'ProtectedUserMissing', 'DeletionDeferred'];
+const WARNING_CONDITIONS = [
+  'UndeclaredBinding',
+  'ProtectedUserMissing',
+  'DeletionDeferred',
+  'RemovalHeld',
+  'PastExpiry',
+];
 
 const READING = {
   title: system.title,
@@ -62,7 +68,7 @@ export async function plan(reader: AccountReader, request: PlanRequest): Promise
     system: withoutCensus,
     cluster: stage.store,
     send: copy.send,
-    needsResync: () => isDeletionWaiting,
+    needsResync: () => isDeletionWaiting || (settings.spec.undeclaredBindings?.policy ?? 'Report') !== 'Report',
     onWrite,
   });
   if (copy.failure) throw copy.failure;

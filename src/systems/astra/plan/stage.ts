@@ -1,9 +1,8 @@
 import { RECORD_ANNOTATION, type CredentialRecord } from '../../../credentials/record.ts';
 import { KIND_LABEL } from '../../../credentials/secret.ts';
 import { OWNER_LABEL, versionOf } from '../../../reconcile/index.ts';
-import { COPY_LIMITS, COPY_SECRET, place } from '../../../plan/rehearse.ts';
+import { COPY_LIMITS, COPY_SECRET, emptyCluster, place } from '../../../plan/rehearse.ts';
 import { keyOf, type ObjectName, SECRET, type Secret } from '../../../kube/cluster.ts';
-import { MemoryStore } from '../../../kube/memory/store.ts';
 import type { AstraObject } from '../api/model.ts';
 import { by, groupBy } from '../audit/order.ts';
 import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
@@ -27,7 +26,7 @@ const isoTime = ({ createdAt = Date.now() }: AstraObject): string => new Date(cr
 
 /** A cluster in memory, as the real one would be just after the manifests were applied. */
 export class Stage {
-  readonly store = new MemoryStore({ copies: false });
+  readonly store = emptyCluster();
   /** By the mark of the user that it is for: each password Secret that the manifests lack. */
   readonly assumedPasswords = new Map<string, string>();
   readonly assumedTokenSecrets: string[] = [];
