@@ -35,7 +35,7 @@ export interface Facts {
 
 export function decide(kind: Kind, input: Input, facts: Facts): Decision {
   const { objects } = facts;
-  if (input.isObserving) return observe(kind, input, facts);
+  if (input.isObserving) return onlyObserve(kind, input, facts);
   const [held, duplicate] = heldAmong(kind, input, objects);
   if (isTerminating(input.resource)) return held ? release(kind, input, held) : { targets: [] };
   const isStillThere = objects.some(({ id }) => id === input.status.id);
@@ -45,7 +45,7 @@ export function decide(kind: Kind, input: Input, facts: Facts): Decision {
   return { ...decision, conditions, status: { drift: undefined, ...record, ...decision.status } };
 }
 
-function observe(kind: Kind, input: Input, { objects: [object], obstacle }: Facts): Decision {
+function onlyObserve(kind: Kind, input: Input, { objects: [object], obstacle }: Facts): Decision {
   const { title } = input.connection;
   const plan = kind.plan(input, object, 'present');
   const isOverdue = object !== undefined && hasExpired(kind, input.resource, input.now);
@@ -145,6 +145,7 @@ function choose(kind: Kind, input: Input, { objects, wasCreateRefused }: Facts) 
     return (obstacle ? { objection: obstacle } : { object: best }) as Choice;
   }
   const object = objects.find((it) => !objectionTo(kind, input, it));
+  // The status is the only record that the server refuses a second one, and asking at each resync would be a write.
   const wasRefusedBefore = currentReady(input.resource)?.message === objection?.message;
   const wasTaken = input.status.owned === true && best?.id === input.status.id;
   return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;

@@ -9,7 +9,7 @@ export { digestOfKey, OWNER_LABEL, ownerLabelFor, parseOwnerLabel } from './owne
 export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestFirst } from './ownership.ts';
 export { isPaused } from '../schema/annotations.ts';
 export { decodeSecret, requireSecret, requireValue, type SecretName, secretDependency, versionOf } from './secrets.ts';
-export { purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
+export { mayBeReviving, purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
 export type { Change, Done, Effect, Step } from './step.ts';
 export { type Chore, definitionsOf, type Sample, type System, type SystemGauge } from './system.ts';
 export type { Notice, Outcome } from '../schema/outcome.ts';

@@ -44,7 +44,7 @@ class Reconcile {
   /** Writes that the server refused because someone else's came first. */
   readonly #conflicts = { count: 0, at: NEVER, ofCreate: false };
   /** Set while the resource has an object, and reads may lack a write to it. */
-  #settlesAt?: number;
+  #mayHideGrantUntil?: number;
   #plannedUnder?: Pause['on'];
 
   constructor(private readonly task: Task) {
@@ -117,8 +117,9 @@ class Reconcile {
     memory.reread = undefined;
     this.#draft.update(seen.status);
     const holdsAnything = heldAmong(kind, io, seen.objects).length > 0;
+    // Only a polled kind pays a call to look, and nothing tells it of a new object anyway.
     memory.isEmptyHanded = isRefused && !holdsAnything && kind.polled;
-    this.#settlesAt = holdsAnything ? seen.lookAgainAt : undefined;
+    this.#mayHideGrantUntil = holdsAnything ? seen.lookAgainAt : undefined;
     // A restore drops the finalizer, and a resource that is refused must still be able to revoke what it has.
     if (holdsAnything && lacksFinalizer(resource)) return this.#addFinalizer(resource);
     return this.#plan(io, subjects, seen, reread);
@@ -202,7 +203,7 @@ class Reconcile {
 
   /** A read that lags may hide a grant, which nothing would revoke once the resource is gone. */
   async #leave(io: Io, warning?: string): Round {
-    if (this.#settlesAt !== undefined) return waitForReads(io, this.#settlesAt);
+    if (this.#mayHideGrantUntil !== undefined) return waitForReads(io, this.#mayHideGrantUntil);
     if (warning) this.task.report.warn({ reason: 'Released', message: warning });
     return this.#letGo();
   }

@@ -1,6 +1,7 @@
+import { currentReady } from '../schema/conditions.ts';
 import { milliseconds } from '../schema/duration.ts';
 import type { Notice } from '../schema/outcome.ts';
-import type { ConnectionSpec } from '../schema/resource.ts';
+import { type ConnectionSpec, isManaging, type Resource } from '../schema/resource.ts';
 import type { Connection } from './connection.ts';
 
 // What the systems that have `recoveryWindow` share. Each keeps its own record of a deletion on the remote user.
@@ -22,6 +23,17 @@ export function purgeTime(connection: Recovering, since: number): number {
   const time = since + Math.max(...windows);
   return Number.isFinite(time) ? time : Number.POSITIVE_INFINITY;
 }
+
+const REFUSED = new Set(['NotPermitted', 'AlreadyExists', 'Conflict', 'Rejected']);
+
+/**
+ * Whether a resource may be about to revive the object, or have done so by a write that reads do not show yet.
+ * Ask only of those whose namespace may: a status can be paused, and no other tenant may hold up a deletion.
+ */
+export const mayBeReviving = (resource: Resource, id: string): boolean =>
+  resource.status?.owned
+    ? resource.status.id === id
+    : isManaging(resource) && !REFUSED.has(currentReady(resource)?.reason ?? '');
 
 export const recoverableCondition = ({ spec: { recoveryWindow } }: Recovering): Notice =>
   recoveryWindow === undefined

@@ -8,7 +8,7 @@ import { notYet, type Verdict, verdictOf } from './outcome.ts';
 import type { Effect, Step } from './step.ts';
 import type { Task } from './task.ts';
 
-// Which of a plan's steps run now.
+// Which of a plan's steps run now. It keeps `doomedSince` and `unconfirmed` in the resource's memory up to date.
 
 const IN_ORDER: Effect[] = ['revoke', 'neutral', 'grant'];
 const CONFIRM_EVERY_MS = 1000;

@@ -16,7 +16,10 @@ export interface Change {
   sideEffects?: string[];
 }
 
-/** A limit, such as a Deny or a second factor, takes access away, and so does replacing a credential. */
+/**
+ * A round runs the steps of one effect, in this order. A limit, such as a Deny or a second factor, takes access away,
+ * and so does replacing a credential.
+ */
 export type Effect = 'revoke' | 'neutral' | 'grant';
 
 /** One write. Steps with one effect must not depend on each other: see `Done.next`. */
@@ -29,7 +32,7 @@ export interface Step<C extends Caller = Caller> {
   replaces?: boolean;
   /** After it the resource has no object. */
   ends?: boolean;
-  /** Held around the guard and the write, and journalled: two steps cannot each count on what the other removes. */
+  /** Held from the guard until reads show the write, so that two steps cannot each count on what the other removes. */
   lock?: string;
   /** Says from fresh reads why the write must not happen. It never writes. */
   guard?(this: void, caller: C): Promise<Outcome | undefined>;

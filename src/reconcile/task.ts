@@ -50,7 +50,7 @@ export interface Workplace {
 export interface Memory {
   /** When its spec was first seen, if that was after start-up. */
   seenAt: number;
-  /** Ids of the objects that the next observation must not take from a copy. */
+  /** Ids of the objects that must not come from a copy. Set before a write or after a failed one, until they are read. */
   reread?: readonly string[];
   /** When each step was made that no read has shown to be done. */
   unconfirmed?: Map<string, number>;

@@ -1,8 +1,15 @@
 import { KIND_LABEL } from '../../credentials/index.ts';
 import { hasKubeStatus, SECRET, type Secret } from '../../kube/cluster.ts';
-import { type Chore, decodeSecret, OWNER_LABEL, parseOwnerLabel, purgeTime, type Step } from '../../reconcile/index.ts';
-import { currentReady } from '../../schema/conditions.ts';
-import { isManaging, isTerminating } from '../../schema/resource.ts';
+import {
+  type Chore,
+  decodeSecret,
+  mayBeReviving,
+  OWNER_LABEL,
+  parseOwnerLabel,
+  purgeTime,
+  type Step,
+} from '../../reconcile/index.ts';
+import { isTerminating } from '../../schema/resource.ts';
 import type { User } from './api/wire.ts';
 import { describe, type Entity, fold, parseNote } from './kinds/entity.ts';
 import { describeGrant, readGrants, sendGrant } from './kinds/grant.ts';
@@ -23,20 +30,20 @@ import { type AlibabaCaller, type AlibabaSession, ramOf, sessionsOf } from './se
 
 // The account's part in `recoveryWindow`: it keeps deleted users without access, and destroys them when it is over.
 
-const REFUSED = new Set(['NotPermitted', 'AlreadyExists', 'Conflict']);
-
 function asDeleted({ connection }: AlibabaCaller, { UserId: id, UserName: name, Comments }: User): Entity | undefined {
   const user: Entity = { kind: 'User', id, name, ...parseNote(Comments), fields: {}, grants: [] };
   const isOurs = () => ['orphan', 'resource'].includes(connection.ownerOf(AlibabaUser, user.owner).is);
   return suspensionOf(user)?.isDeleted && isOurs() ? user : undefined;
 }
 
-/** Whether a resource has the name, or may be about to revive it. A read that lags would not show that. */
-const isDeclared = (caller: AlibabaCaller, name: string): boolean =>
+const isDeclared = (caller: AlibabaCaller, { id, name, owner = '' }: Entity): boolean =>
   sessionsOf(caller).some(({ connection }) =>
-    connection
-      .named(AlibabaUser, fold(name))
-      .some((it) => it.status?.owned || (isManaging(it) && !REFUSED.has(currentReady(it)?.reason ?? ''))),
+    connection.named(AlibabaUser, fold(name)).some((resource) => {
+      const { namespace = '' } = resource.metadata;
+      const tenant = connection.tenantOf(namespace);
+      const mayRevive = parseOwnerLabel(owner).namespace === namespace || (tenant !== undefined && !tenant.limits);
+      return (mayRevive || resource.status?.id === id) && mayBeReviving(resource, id);
+    }),
   );
 
 async function deleteSeed({ cluster }: AlibabaCaller, owner: string, serial: string): Promise<void> {
@@ -83,7 +90,7 @@ async function tend(caller: AlibabaCaller, name: string): Promise<Step<AlibabaCa
   if (!listed || sessionsOf(caller).some(({ purged }) => purged.has(listed.id))) return [];
   const user = { ...listed, grants: await readGrants(ramOf(caller), { kind: 'User', name }) };
   const access = await readAccess(caller, user);
-  if (isDeclared(caller, name)) return [];
+  if (isDeclared(caller, user)) return [];
 
   const { since, wasOn = [] } = suspensionOf(user) ?? {};
   const grants = access.grants.map((grant) => takeFrom({ kind: 'User', name }, grant));

@@ -35,7 +35,8 @@ export function isRevivable(input: UserInput, user: UserEntity): boolean {
 export function revivalRefusal(input: UserInput, user: UserEntity): Outcome | undefined {
   const refusal = adoptionRefusal(input, user);
   if (!refusal || !suspensionOf(user)?.isDeleted) return refusal;
-  const how = 'To free the name before that, declare it where it was with deletionPolicy: Purge, and delete it again';
+  const how =
+    'To free the name before that, declare it where it was, with no groups or policies and deletionPolicy: Purge, and delete it again';
   return { ...refusal, message: `${refusal.message} The user is deleted, and is kept for recoveryWindow. ${how}.` };
 }
 

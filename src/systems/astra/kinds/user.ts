@@ -64,7 +64,11 @@ export const userKind: Kind<UserInput, ObservedUser> = {
       user,
       (wasDeletedBy(input, user) ? undefined : adoptionRefusal(input, user)) ?? providerMismatch(input, user),
     ),
-  successors: (input, { id, email }) => waitingFor(input, { id, key: emailKey(email) }, userLookup),
+  successors(input, user) {
+    const waiting = waitingFor(input, { id: user.id, key: emailKey(user.email) }, userLookup);
+    // Purge is how a user is made anew with another provider.
+    return input.spec.deletionPolicy === 'Purge' ? waiting.filter((it) => !providerMismatch(it, user)) : waiting;
+  },
 
   observe: (io, freshness) =>
     observeCopies(

@@ -1,7 +1,6 @@
-import { type Chore, type Freshness, sharingOwner } from '../../../reconcile/index.ts';
-import { currentReady } from '../../../schema/conditions.ts';
-import { isManaging, isTerminating, type Resource } from '../../../schema/resource.ts';
-import { type Binding, type Group, labelOf, type User } from '../api/model.ts';
+import { mayBeReviving, type Chore, type Freshness, sharingOwner } from '../../../reconcile/index.ts';
+import { isTerminating, type Resource } from '../../../schema/resource.ts';
+import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
 import { type AstraStep, deleteStep, type Managed } from '../kinds/steps.ts';
@@ -10,20 +9,21 @@ import { guardPrincipal, noteRefusal } from '../rules/lock-out.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
-import { endOfWindow, isDeletedHere, startWindow, withoutRecord } from './record.ts';
+import { deletedOwnerLabel, endOfWindow, isDeletedHere, startWindow, withoutRecord } from './record.ts';
 
 // At each resync the account carries out the deletions that are recorded in Astra, as far as they are due.
 
-const REFUSED = new Set(['NotPermitted', 'AlreadyExists', 'Conflict', 'Rejected']);
-
-/** A resource may be about to take it back, or have done so by a write that reads do not show yet. */
 function isDeclared({ connection }: AccountView, principal: User | Group): boolean {
-  const named = sharingOwner(connection).flatMap((it): Resource[] =>
-    'email' in principal
-      ? it.named(AstraUser, emailKey(principal.email))
-      : it.named(AstraGroup, dnKey(principal.authID)),
-  );
-  return named.some((it) => it.status?.owned ?? (isManaging(it) && !REFUSED.has(currentReady(it)?.reason ?? '')));
+  return sharingOwner(connection).some((account) => {
+    const named: Resource[] =
+      'email' in principal
+        ? account.named(AstraUser, emailKey(principal.email))
+        : account.named(AstraGroup, dnKey(principal.authID));
+    const mayRevive = ({ metadata: { namespace = '' } }: Resource) =>
+      principal.owner === deletedOwnerLabel({ connection, namespace }) ||
+      rank(account.tenantOf(namespace)?.maxRole ?? 'viewer') >= rank('admin');
+    return named.some((it) => mayRevive(it) && mayBeReviving(it, principal.id));
+  });
 }
 
 const isToBeDisabled = (user: User): boolean => user.isEnabled || labelOf(user, DELETED_AT_LABEL) === undefined;

@@ -20,7 +20,7 @@ import type { AccountView, AstraCaller, AstraInput } from '../session.ts';
 const LATEST_STAMP = Date.UTC(10_000, 0);
 
 /** No resource can have this name, so the object is an orphan of its namespace, and still this cluster's. */
-export const deletedOwnerLabel = ({ connection, namespace }: AstraInput): string =>
+export const deletedOwnerLabel = ({ connection, namespace }: Pick<AstraInput, 'connection' | 'namespace'>): string =>
   ownerLabelFor(connection.spec.ownerID, `${namespace}/-deleted`);
 
 export const hasWindow = ({ connection }: AccountView): boolean => connection.spec.recoveryWindow !== undefined;
@@ -34,7 +34,7 @@ export const offerIfDeleted = <T extends Managed>(view: AccountView, object: T):
   isDeletedHere(view, object) ? { ...object, isSpare: true } : object;
 
 export const HOW_TO_PURGE =
-  'That user is deleted, and is kept for the recoveryWindow. To free its email sooner, declare it as it was with deletionPolicy: Purge, and delete that resource.';
+  'That user is deleted, and is kept for the recoveryWindow. To free its email sooner, declare it as it was, with enabled: false and deletionPolicy: Purge, and delete that resource.';
 
 export const withoutRecord = (labels: readonly Label[]): Label[] =>
   without(labels, DELETED_FROM_LABEL, DELETED_AT_LABEL, PURGE_AT_LABEL, REVIVING_LABEL);

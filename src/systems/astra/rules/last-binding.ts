@@ -55,9 +55,10 @@ export const inDoubt = ({ doubt }: CheckedBinding): Outcome | undefined =>
   doubt === undefined ? undefined : { reason: 'Unavailable', message: doubt, poll: true };
 
 /** Refuses to run unless reads have shown that its user stays. */
-export const deleteUnlessLast = (view: AccountView, binding: CheckedBinding): AstraStep =>
+export const deleteUnlessLast = (view: AccountView, binding: CheckedBinding, ends = false): AstraStep =>
   guardGrant(view, binding, NO_ACCESS, {
     ...deleteStep(view, binding, 'revoke'),
+    ends,
     guard: binding.isLast === false ? undefined : unchecked,
   });
 
@@ -74,8 +75,8 @@ export function planRemoval(
     const strip = changeStep<Binding>(view, binding, NO_ACCESS, { action: 'Narrowed', effect: 'revoke' });
     return { blocked, steps: isSameGrant(binding, NO_ACCESS) ? [] : [guardParking(view, binding, user, strip)] };
   }
-  const step = user && binding.isLast ? park(view, binding, user, keptLabels) : deleteUnlessLast(view, binding);
-  return { steps: [step.change.action === 'Probed' ? step : { ...step, ends: true }] };
+  const step = user && binding.isLast ? park(view, binding, user, keptLabels) : deleteUnlessLast(view, binding, true);
+  return { steps: [step] };
 }
 
 function guardParking(view: AccountView, binding: Binding, user: User, step: AstraStep): AstraStep {
@@ -105,6 +106,7 @@ function park(view: AccountView, binding: Binding, user: User, keptLabels: Label
   const step = changeStep<Binding>(view, binding, changes, { action: 'Parked', effect: 'revoke' });
   return guardParking(view, binding, user, {
     ...step,
+    ends: true,
     async run(caller) {
       await step.run(caller);
       return { next: managing || isOrphan ? await disabling(caller, user) : undefined };

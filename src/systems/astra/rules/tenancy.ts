@@ -37,7 +37,7 @@ export async function checkReach(io: Io<AstraInput>, principal: User | Group): P
 
 export const withinReach = (principal: User | Group, step: Step<AstraCaller>): Step<Io<AstraInput>> => ({
   ...step,
-  guard: (io) => checkReach(io, principal),
+  guard: async (io) => (await checkReach(io, principal)) ?? step.guard?.(io),
 });
 
 export function adoptionRefusal(input: AstraInput, principal: User | Group | undefined): Outcome | undefined {

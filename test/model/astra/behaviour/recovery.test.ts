@@ -11,6 +11,8 @@ const DELETED_AT = 'astra-operator.io/deleted-at';
 const ada = user('ada', { initialPassword: { secretRef: { name: 'first' } } });
 const admin = grant('ada', 'admin');
 
+const paused = (it) => ({ ...it, metadata: { ...it.metadata, annotations: { 'astra-operator.io/paused': 'true' } } });
+
 /** Ada has a password of her own choosing and a personal token. */
 async function start(account = {}, documents = [ada, admin]) {
   const it = await world({ account: { recoveryWindow: '2h', resyncInterval: '10m', ...account } });
@@ -50,7 +52,7 @@ describe('a deleted user', () => {
     await rig.advance(1000);
     const { rows, contents } = await surveying;
     const row = rows.find(({ name }) => name === 'ada@example.com');
-    expect([row.state, row.purgeAt, works(row)]).toEqual(['deleted', '2030-01-01T02:00:04Z', false]);
+    expect([row.state, row.purgeAt, works(row)]).toEqual(['deleted', '2030-01-01T02:00:03Z', false]);
     expect(JSON.stringify(importAccount(contents).manifests)).not.toContain('ada@');
   });
 
@@ -210,6 +212,28 @@ describe('nobody else gets a deleted user', () => {
     await rig.advance(2000);
     await apply(ada, admin);
     expect(access()).toEqual(['true', 'admin *']);
+  });
+
+  test.each([
+    ['a paused resource of a tenant', () => [paused(user('ada', {}, 'team-a'))]],
+    ['another user who is to get its email', () => [user('bob'), user('bob', { email: 'ada@example.com' })]],
+  ])('nor is its purge held up by %s', async (_, documents) => {
+    const { astra, apply, remove, rig, before } = await start();
+    await remove(ada, admin);
+    for (const document of documents()) await apply(document);
+    await rig.advance(3 * HOUR);
+    expect(astra.users.get(before.id)).toBeUndefined();
+  });
+
+  test('not another provider that comes in the commit that purges it', async () => {
+    const { apply, remove, rig, person, before } = await start();
+    await apply(
+      edited(ada, { deletionPolicy: 'Purge' }),
+      user('ldap', { email: ada.spec.email, authProvider: 'ldap' }),
+    );
+    await remove(ada, admin);
+    await rig.advance(MINUTE);
+    expect([person('ada').authProvider, person('ada').id === before.id]).toEqual(['ldap', false]);
   });
 
   test('not another provider', async () => {
