@@ -75,11 +75,17 @@ export async function replace<T extends Managed>(caller: AstraCaller, before: T,
   await client.replace(collection.wire, { ...before, ...changes }).catch(asConflict);
   // Not `before`, which may carry what a kind has read besides, such as a password.
   const copy = collection.get(before.id);
-  if (copy) collection.recordWrite(before.id, { ...copy, ...changes });
+  const after = copy && { ...copy, ...changes };
+  if (after && mayLookUnchanged(copy, after)) collection.record(before.id, after);
+  else if (after) collection.recordWrite(before.id, after);
   // The write has landed, whatever becomes of this read.
   const shown = await collection.read(client, before.id).catch(() => undefined);
   return shown && labelIfOmitted(caller, { ...before, ...changes }, shown);
 }
+
+/** If Astra leaves out an empty list of constraints, a read that shows no change need not be one that lags. */
+const mayLookUnchanged = (before: Managed, after: Managed): boolean =>
+  'role' in after && after.omitted === 'default' && changedNames(before, after).join() === 'constraints';
 
 /** Where Astra leaves out an empty list of constraints that was just written, a label must tell it from the default. */
 async function labelIfOmitted<T extends Managed>(

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { faults } from '../../../../src/simulation/faults.ts';
 import { LAG_MS } from '../../../../src/systems/astra/session.ts';
-import { binding, edited, grant, MINUTE, user, world } from './world.ts';
+import { binding, edited, grant, MINUTE, OWNER, user, world } from './world.ts';
 
 /** Each read gets the oldest reply to its path of the last `LAG_MS`. */
 function lagReads(astra) {
@@ -53,6 +53,18 @@ test('a renamed binding keeps its object', async () => {
   await Promise.all([rig.apply(after), rig.delete(before)]);
   await resync();
   expect([await reasonOf(after), (await statusOf(after)).id]).toEqual(['Synced', id]);
+});
+
+test('a write that looks like no change, as Astra leaves out an empty scope, is not taken to lag', async () => {
+  const { astra, apply, resync, reasonOf, statusOf, expectQuiet } = await world({
+    switches: { emptyConstraints: 'absent' },
+  });
+  const empty = grant('ada', 'viewer', { scope: { roleConstraints: [] } });
+  await apply(user('ada'), empty);
+  astra.bindings.update((await statusOf(empty)).id, { labels: { [OWNER]: 'prod.identity.ada-viewer' } });
+  await resync();
+  await expectQuiet();
+  expect(await reasonOf(empty)).toBe('Synced');
 });
 
 test('a grant that a fast clock ended comes back when the clock is put right', async () => {
