@@ -97,7 +97,9 @@ async function flawsOverRestart({ lagMs }: Model, world: World): Promise<string[
     .map(({ kind, metadata }) => `patchStatus ${kind} ${metadata.name}`);
   world.restart(0);
   const writes = await writesDuring(world, Math.max(HANDOVER_MS, lagMs) + 2000);
-  return writes.filter((write) => !allowed.includes(write)).map((write) => `A restart at rest writes: ${write}`);
+  return writes
+    .filter((write) => !allowed.includes(write) && !world.mayFollowRestart(write))
+    .map((write) => `A restart at rest writes: ${write}`);
 }
 
 function requireNone(world: World, flaws: string[]): void {

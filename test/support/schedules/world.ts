@@ -67,6 +67,11 @@ export abstract class World {
     return false;
   }
 
+  /** Whether a new process may make one of `writes` in a world at rest. */
+  mayFollowRestart(_write: string): boolean {
+    return false;
+  }
+
   /** One call from the operator. */
   send(request) {
     return this.simulator.send(request);

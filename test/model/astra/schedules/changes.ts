@@ -1,6 +1,7 @@
 import { type Change, labelsOf, NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import type { History } from '../../../support/schedules/history.ts';
 import { OWNER_LABEL } from '../../../support/schedules/resources.ts';
+import { PROBE_LABEL } from './cast.ts';
 
 export const RESOURCE_KINDS = {
   user: 'AstraUser',
@@ -17,6 +18,9 @@ export class Changes {
   readonly ownerLabels = new Map<string, string>();
   readonly madeByOperator = new Set<string>();
   readonly createdAt = new Map<string, number>();
+  /** When a probe's label was last set or removed, and when anything else last changed. */
+  probedAt = 0;
+  changedAt = 0;
   readonly #byHand: { change: Change; at: number }[] = [];
 
   constructor(private readonly history: History) {}
@@ -30,6 +34,8 @@ export class Changes {
     const { kind, action, id, before, after, by, cause } = change;
     const object = after ?? before;
     if (labelOn(object)) this.ownerLabels.set(id, labelOn(object));
+    const isProbe = [before, after].some((it) => it && PROBE_LABEL in labelsOf(it));
+    this[isProbe ? 'probedAt' : 'changedAt'] = this.history.clock.now;
     if (action === 'create') this.createdAt.set(id, this.history.clock.now);
     if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });
     else if (action === 'create') this.madeByOperator.add(id);

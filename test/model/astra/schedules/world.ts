@@ -2,7 +2,7 @@ import { NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
 import { system } from '../../../../src/systems/astra/system.ts';
 import { ownerLabelOf } from '../../../support/schedules/resources.ts';
-import { World } from '../../../support/schedules/world.ts';
+import { RESYNC_MS, World } from '../../../support/schedules/world.ts';
 import { accountSpec, populate } from './cast.ts';
 import { Changes, labelOn } from './changes.ts';
 import { unsettledIn } from './convergence.ts';
@@ -39,6 +39,12 @@ export class AstraWorld extends World {
 
   unsettled() {
     return unsettledIn(this);
+  }
+
+  /** That Astra hides who the operator is, each process finds out by a probe of its own. */
+  override mayFollowRestart(write: string): boolean {
+    const isOnlyProbing = this.changes.probedAt - this.changes.changedAt > RESYNC_MS;
+    return this.astra.switches.modifiedBy !== 'shown' && isOnlyProbing && /^PUT |tokens/.test(write);
   }
 
   override delete(object): Promise<void> {
