@@ -123,12 +123,14 @@ spec:
                           - owner
                         description: The highest role that these namespaces may grant.
                       ownNamespaceOnly:
+                        nullable: true
                         description: A binding's scope must name the binding's own namespace and no other.
                         type: boolean
                       requireScope:
                         description: 'A viewer or member binding must have a scope. Everywhere is roleConstraints: ["*"].'
                         type: boolean
                       clusters:
+                        nullable: true
                         description: "The managed clusters on which the entries of scope.namespaces resolve. Unset: all of them."
                         maxItems: 64
                         type: array
@@ -139,6 +141,9 @@ spec:
                     required:
                       - namespaces
                       - maxRole
+                    x-kubernetes-validations:
+                      - rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
+                        message: "ownNamespaceOnly or clusters has no value, so it would limit nothing: write one, or remove the field"
                   description: The namespaces that may use this connection. The first match counts.
                 protectedUsers:
                   description: The emails of users who are never deleted, disabled or demoted, nor given another email or password.

@@ -99,6 +99,7 @@ spec:
                   type: object
                   properties:
                     every:
+                      nullable: true
                       description: "How often to rotate. Unset: only when revision changes."
                       type: string
                       maxLength: 24
@@ -112,6 +113,9 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
                           message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
+                  x-kubernetes-validations:
+                    - rule: "size(dyn(self)) == (has(self.every) ? 1 : 0) + (has(self.overlap) ? 1 : 0)"
+                      message: "every has no value, so it would limit nothing: write one, or remove the field"
                 accountRef:
                   default:
                     name: default

@@ -137,6 +137,7 @@ spec:
                           minLength: 1
                           type: string
                         maxItems: 64
+                        nullable: true
                         type: array
                       maxRole:
                         description: The highest role that these namespaces may grant.
@@ -156,6 +157,7 @@ spec:
                         type: array
                       ownNamespaceOnly:
                         description: A binding's scope must name the binding's own namespace and no other.
+                        nullable: true
                         type: boolean
                       requireScope:
                         description: 'A viewer or member binding must have a scope. Everywhere is roleConstraints: ["*"].'
@@ -164,6 +166,9 @@ spec:
                       - namespaces
                       - maxRole
                     type: object
+                    x-kubernetes-validations:
+                      - message: "ownNamespaceOnly or clusters has no value, so it would limit nothing: write one, or remove the field"
+                        rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
                   maxItems: 256
                   type: array
                 tokenSecretRef:
@@ -640,6 +645,7 @@ spec:
                 expiresAt:
                   description: When the grant ends, such as 2027-01-31T00:00:00Z.
                   maxLength: 40
+                  nullable: true
                   type: string
                   x-kubernetes-validations:
                     - message: write a time with its zone, such as 2027-01-31T00:00:00Z
@@ -684,6 +690,7 @@ spec:
                   type: string
                 scope:
                   description: "Where a viewer or member holds the role: the union of the lists. Unset: everywhere."
+                  nullable: true
                   properties:
                     namespaceLabels:
                       description: Namespaces by label, as key=value.
@@ -703,6 +710,7 @@ spec:
                             description: "The name of a managed cluster. Unset: every cluster that has the namespace."
                             maxLength: 253
                             minLength: 1
+                            nullable: true
                             type: string
                           name:
                             description: The name of the namespace.
@@ -714,6 +722,9 @@ spec:
                         required:
                           - name
                         type: object
+                        x-kubernetes-validations:
+                          - message: "cluster has no value, so it would limit nothing: write one, or remove the field"
+                            rule: "size(dyn(self)) == (has(self.name) ? 1 : 0) + (has(self.cluster) ? 1 : 0)"
                       maxItems: 256
                       type: array
                     roleConstraints:
@@ -745,6 +756,8 @@ spec:
                 - role
               type: object
               x-kubernetes-validations:
+                - message: "scope or expiresAt has no value, so it would limit nothing: write one, or remove the field"
+                  rule: "size(dyn(self)) == (has(self.userRef) ? 1 : 0) + (has(self.groupRef) ? 1 : 0) + (has(self.role) ? 1 : 0) + (has(self.scope) ? 1 : 0) + (has(self.expiresAt) ? 1 : 0) + (has(self.labels) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
                 - message: write exactly one of userRef and groupRef
                   rule: has(self.userRef) != has(self.groupRef)
                 - message: "an admin or owner has the whole account: remove scope, or write role: member or viewer"
@@ -947,6 +960,7 @@ spec:
                     every:
                       description: "How often to rotate. Unset: only when revision changes."
                       maxLength: 24
+                      nullable: true
                       type: string
                       x-kubernetes-validations:
                         - message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
@@ -959,6 +973,9 @@ spec:
                         - message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
                           rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
                   type: object
+                  x-kubernetes-validations:
+                    - message: "every has no value, so it would limit nothing: write one, or remove the field"
+                      rule: "size(dyn(self)) == (has(self.every) ? 1 : 0) + (has(self.overlap) ? 1 : 0)"
                 secretName:
                   description: "The Secret to write, in the same namespace. Default: the name of this resource."
                   maxLength: 253
@@ -1193,6 +1210,7 @@ spec:
                 enabled:
                   default: true
                   description: Whether the user may sign in. A parked user is disabled either way.
+                  nullable: true
                   type: boolean
                 firstName:
                   description: The first name.
@@ -1314,6 +1332,8 @@ spec:
                 - email
               type: object
               x-kubernetes-validations:
+                - message: "enabled has no value, so it would limit nothing: write one, or remove the field"
+                  rule: "size(dyn(self)) == (has(self.email) ? 1 : 0) + (has(self.authProvider) ? 1 : 0) + (has(self.authID) ? 1 : 0) + (has(self.firstName) ? 1 : 0) + (has(self.lastName) ? 1 : 0) + (has(self.companyName) ? 1 : 0) + (has(self.phone) ? 1 : 0) + (has(self.postalAddress) ? 1 : 0) + (has(self.sendWelcomeEmail) ? 1 : 0) + (has(self.enabled) ? 1 : 0) + (has(self.labels) ? 1 : 0) + (has(self.initialPassword) ? 1 : 0) + (has(self.lastBindingPolicy) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
                 - message: "authProvider cannot change: write its earlier value again, or make a new resource"
                   rule: has(self.authProvider) == has(oldSelf.authProvider) && (!has(self.authProvider) || self.authProvider == oldSelf.authProvider)
                 - message: "authID is the DN of an LDAP user: write authProvider: ldap, or remove authID"

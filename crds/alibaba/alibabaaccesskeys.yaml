@@ -82,6 +82,7 @@ spec:
                   description: The user whom the key acts as.
                 active:
                   default: true
+                  nullable: true
                   description: False disables the key, and ends any overlap.
                   type: boolean
                 expectNetworkRefusal:
@@ -104,6 +105,7 @@ spec:
                   type: object
                   properties:
                     every:
+                      nullable: true
                       description: "How often to rotate. Unset: only when revision changes."
                       type: string
                       maxLength: 24
@@ -117,6 +119,9 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches(r'^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h))+$') && duration(self) >= duration('1s')
                           message: write a duration of 1s or more in h, m and s, such as 90s or 1h30m
+                  x-kubernetes-validations:
+                    - rule: "size(dyn(self)) == (has(self.every) ? 1 : 0) + (has(self.overlap) ? 1 : 0)"
+                      message: "every has no value, so it would limit nothing: write one, or remove the field"
                 accountRef:
                   default:
                     name: default
@@ -158,6 +163,9 @@ spec:
                     - Observe
               required:
                 - userRef
+              x-kubernetes-validations:
+                - rule: "size(dyn(self)) == (has(self.userRef) ? 1 : 0) + (has(self.active) ? 1 : 0) + (has(self.expectNetworkRefusal) ? 1 : 0) + (has(self.secretName) ? 1 : 0) + (has(self.revision) ? 1 : 0) + (has(self.rotation) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
+                  message: "active has no value, so it would limit nothing: write one, or remove the field"
             status:
               description: What the operator last saw.
               type: object

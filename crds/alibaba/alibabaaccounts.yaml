@@ -124,6 +124,7 @@ spec:
                           pattern: ^[-a-z0-9*]+$
                         description: Namespace names; * stands for any run of characters.
                       limits:
+                        nullable: true
                         description: "What these namespaces may do; * stands for any run of characters. Unset: all that the operator may."
                         type: object
                         properties:
@@ -170,6 +171,9 @@ spec:
                           - names
                     required:
                       - namespaces
+                    x-kubernetes-validations:
+                      - rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.limits) ? 1 : 0)"
+                        message: "limits has no value, so it would limit nothing: write one, or remove the field"
                   description: The namespaces that may use this connection. The first match counts.
                 recoveryWindow:
                   description: "For how long a deleted user is kept, without access, so that declaring it again revives it. Write 720h. Unset: it is destroyed after handoverPeriod."

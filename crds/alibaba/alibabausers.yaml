@@ -128,6 +128,7 @@ spec:
                   properties:
                     enabled:
                       default: true
+                      nullable: true
                       description: False removes the login, and with it the password.
                       type: boolean
                     initialPassword:
@@ -167,12 +168,16 @@ spec:
                       required:
                         - secretRef
                     requireMFA:
+                      nullable: true
                       description: Whether the person must bind an MFA device to sign in.
                       type: boolean
                   x-kubernetes-validations:
+                    - rule: "size(dyn(self)) == (has(self.enabled) ? 1 : 0) + (has(self.initialPassword) ? 1 : 0) + (has(self.requireMFA) ? 1 : 0)"
+                      message: "enabled or requireMFA has no value, so it would limit nothing: write one, or remove the field"
                     - rule: "!self.enabled || has(self.initialPassword)"
                       message: "a login needs a password: write initialPassword, or enabled: false"
                 mfa:
+                  nullable: true
                   description: A virtual MFA device, bound to the user.
                   type: object
                   properties:
@@ -228,6 +233,8 @@ spec:
                     - Manage
                     - Observe
               x-kubernetes-validations:
+                - rule: "size(dyn(self)) == (has(self.name) ? 1 : 0) + (has(self.displayName) ? 1 : 0) + (has(self.email) ? 1 : 0) + (has(self.mobilePhone) ? 1 : 0) + (has(self.comments) ? 1 : 0) + (has(self.groups) ? 1 : 0) + (has(self.policies) ? 1 : 0) + (has(self.login) ? 1 : 0) + (has(self.mfa) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
+                  message: "mfa has no value, so it would limit nothing: write one, or remove the field"
                 - rule: has(self.name) == has(oldSelf.name) && (!has(self.name) || self.name == oldSelf.name)
                   message: "name cannot change: write its earlier value again, or make a new resource"
             status:

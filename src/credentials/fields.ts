@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { duration, objectName } from '../schema/fields.ts';
 import type { CommonSpec, Resource } from '../schema/resource.ts';
+import { LIMIT } from '../schema/limits.ts';
 
 export const secretFields = {
   secretName: objectName
@@ -11,7 +12,7 @@ export const secretFields = {
 
 export const rotationField = z
   .strictObject({
-    every: duration.optional().describe('How often to rotate. Unset: only when revision changes.'),
+    every: duration.optional().meta(LIMIT).describe('How often to rotate. Unset: only when revision changes.'),
     overlap: duration
       .optional()
       .describe('How long the old credential keeps working. Default: 1h, or every if shorter.'),

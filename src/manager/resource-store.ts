@@ -2,7 +2,7 @@ import { Cache } from '../kube/cache.ts';
 import { type Cluster, hasKubeStatus, keyOf, type ResourceType } from '../kube/cluster.ts';
 import { patchBetween } from '../kube/merge-patch.ts';
 import type { Store } from '../reconcile/task.ts';
-import { isPaused, PAUSED, RECONCILE_AT } from '../schema/annotations.ts';
+import { isPaused, LAST_APPLIED, PAUSED, RECONCILE_AT } from '../schema/annotations.ts';
 import { type CommonStatus, FINALIZER, hasFinalizer, type Resource } from '../schema/resource.ts';
 
 export interface StoreOptions<Spec> {
@@ -22,7 +22,11 @@ export class ResourceStore<Spec> implements Store {
     readonly type: ResourceType,
     options: StoreOptions<Spec>,
   ) {
-    this.cache = new Cache<Resource<Spec>>(cluster, type, { ...options, slim, annotations: [PAUSED, RECONCILE_AT] });
+    this.cache = new Cache<Resource<Spec>>(cluster, type, {
+      ...options,
+      slim,
+      annotations: [PAUSED, RECONCILE_AT, LAST_APPLIED],
+    });
   }
 
   latest({ metadata }: Resource<unknown>): Resource<Spec> | undefined {
@@ -91,6 +95,13 @@ export class ResourceStore<Spec> implements Store {
 
 const ONLY_OUR_FINALIZER = [FINALIZER];
 
+/** kubectl's copy of the manifest is large, and of use only where it shows a field with no value. */
+function withoutManifest(annotations: Record<string, string>): Record<string, string> | undefined {
+  const { [LAST_APPLIED]: manifest = '', ...others } = annotations;
+  if (/"spec":.*:null/.test(manifest)) return annotations;
+  return Object.keys(others).length > 0 ? others : undefined;
+}
+
 function slim<Spec>({ metadata, spec, status }: Resource<Spec>): Resource<Spec> {
   const { name, namespace, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp, annotations } =
     metadata;
@@ -106,7 +117,7 @@ function slim<Spec>({ metadata, spec, status }: Resource<Spec>): Resource<Spec> 
       creationTimestamp,
       deletionTimestamp,
       finalizers,
-      annotations,
+      annotations: annotations && withoutManifest(annotations),
     },
     spec,
     status,

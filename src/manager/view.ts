@@ -1,6 +1,7 @@
 import type { Session } from '../reconcile/connection.ts';
 import type { Input, Io } from '../reconcile/input.ts';
 import type { Urgency } from '../remote/priority.ts';
+import { blankedByApply } from '../schema/limits.ts';
 import type { Definition } from '../schema/definition.ts';
 import type { CommonSpec, CommonStatus, Resource } from '../schema/resource.ts';
 import type { Context } from './context.ts';
@@ -90,7 +91,15 @@ export class View implements Io {
 
   refusal(): string | undefined {
     const { connection, namespace } = this;
-    if (connection.tenantOf(namespace)) return this.entry.set.kind.refusal?.(this);
+    const tenant = connection.tenantOf(namespace);
+    if (tenant) {
+      const place = ['tenants', connection.spec.tenants.indexOf(tenant)];
+      return (
+        blankedByApply(this.from.context.system.connection.spec, connection.resource, place) ??
+        blankedByApply(this.definition.spec, this.resource) ??
+        this.entry.set.kind.refusal?.(this)
+      );
+    }
     const name = `${connection.kind} ${this.spec.accountRef.name}`;
     return `Namespace ${namespace} is not among the tenants of ${name}. Ask its administrator to add it.`;
   }

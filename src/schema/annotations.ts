@@ -2,6 +2,8 @@ import type { KubeObject } from '../kube/cluster.ts';
 
 export const PAUSED = 'astra-operator.io/paused';
 export const RECONCILE_AT = 'astra-operator.io/reconcile-at';
+/** Client-side `kubectl apply` keeps the manifest here. */
+export const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
 
 export const isPaused = ({ metadata }: KubeObject): boolean => metadata.annotations?.[PAUSED]?.toLowerCase() === 'true';
 
@@ -12,4 +14,5 @@ export const reconcileRequestOf = ({ metadata }: KubeObject): string | undefined
 export const wasEdited = (before: KubeObject, after: KubeObject): boolean =>
   before.metadata.generation !== after.metadata.generation ||
   isPaused(before) !== isPaused(after) ||
+  before.metadata.annotations?.[LAST_APPLIED] !== after.metadata.annotations?.[LAST_APPLIED] ||
   reconcileRequestOf(before) !== reconcileRequestOf(after);

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { ResourceType } from '../kube/cluster.ts';
+import { ruleAgainstBlanks } from './limits.ts';
 import { referencesIn } from './references.ts';
 
 export interface PrinterColumn {
@@ -107,6 +108,8 @@ function toStructural(source: OpenApiSchema, path: string, isSpec: boolean): Ope
       return [name, toStructural(field, `${path}.${name}`, isSpec)];
     });
     schema.properties = Object.fromEntries(fields);
+    const rule = ruleAgainstBlanks(schema);
+    if (rule) schema[RULES] = [rule, ...((schema[RULES] ?? []) as object[])];
   }
   return withPatternAsRule(schema, path);
 }

@@ -86,13 +86,13 @@ class Collector {
   readonly input: Input = { manifests: [], secrets: [], configMaps: [], skipped: 0 };
   readonly problems: Mistake[] = [];
   private readonly sources = new Map<string, string>();
-  private readonly kinds: Map<string, { type: ResourceType; schema: ReturnType<typeof envelope> }>;
+  private readonly kinds: Map<string, { type: ResourceType; spec: z.ZodType; schema: ReturnType<typeof envelope> }>;
 
   constructor(
     kinds: readonly ManifestKind[],
     private readonly namespace: string,
   ) {
-    this.kinds = new Map(kinds.map(({ type, spec }) => [type.kind, { type, schema: envelope(spec) }]));
+    this.kinds = new Map(kinds.map(({ type, spec }) => [type.kind, { type, spec, schema: envelope(spec) }]));
   }
 
   addDocument(document: ParsedDocument, mayBeUnrelated: boolean): void {
@@ -162,7 +162,7 @@ class Collector {
     if (apiVersion !== apiVersionOf(type)) {
       this.report(document, 'apiVersion', `must be ${apiVersionOf(type)} for ${kind}`);
     }
-    this.problems.push(...blankLimits(document));
+    this.problems.push(...blankLimits(document, known.spec));
     const resource = validate(document, schema, this.problems);
     if (!resource) return;
     const metadata = this.metadataOf(resource.metadata, type.namespaced);

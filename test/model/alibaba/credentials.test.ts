@@ -208,6 +208,21 @@ describe('access keys', () => {
     expect(['ci', 'cd'].map((name) => keysOf(sim, name).length)).toEqual([0, 1]);
   });
 
+  it.each(['Observe', 'Manage'])(
+    'issues no key to a newcomer under the old name of a user (%s)',
+    async (managementPolicy) => {
+      const { sim, rig, apply } = await start();
+      sim.call('CreateUser', { UserName: 'ci' });
+      await apply(user('ci', { managementPolicy, adoptionPolicy: 'IfUnowned' }), key());
+      expect(keysOf(sim, 'ci')).toHaveLength(1);
+      sim.call('UpdateUser', { UserName: 'ci', NewUserName: 'old' });
+      sim.call('CreateUser', { UserName: 'ci' });
+      await apply(key({ revision: 2 }));
+      await rig.advance(3 * MINUTE);
+      expect(keysOf(sim, 'ci')).toEqual([]);
+    },
+  );
+
   it('names the user in every key call', async () => {
     const { sim, apply, remove } = await withUser();
     const calls = [];

@@ -7,6 +7,7 @@ import { readInput, readManifests } from '../../../src/cli/input/manifests.ts';
 import { parseDocuments } from '../../../src/cli/input/yaml.ts';
 import { time } from '../../../src/schema/fields.ts';
 import { UserError } from '../../../src/cli/user-error.ts';
+import { LIMIT } from '../../../src/schema/limits.ts';
 import { scratch } from './scratch.ts';
 
 const type = { group: 'example.io', version: 'v1', kind: 'Person', plural: 'people', namespaced: true };
@@ -93,7 +94,7 @@ describe('forms of input', () => {
   });
 
   test('refuses a limit that was left with no value, since unset it limits nothing', async () => {
-    const limited = [{ type, spec: z.strictObject({ email: z.string(), scope: z.object({}).optional() }) }];
+    const limited = [{ type, spec: z.strictObject({ email: z.string(), scope: z.object({}).optional().meta(LIMIT) }) }];
     const reading = readManifests(['-'], limited, piped(person('a', '  scope:\n    # namespaces: [shop]\n')));
     expect(await refusal(reading)).toMatch(/:7: spec.scope: has no value/);
   });

@@ -66,6 +66,7 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     const before = [...set.live.map(({ id }) => id), ...set.others];
     return {
       change: { action: 'Issued', what: `a key of ${userName}` },
+      guard: (io) => checkSameUser(io, userName),
       // So that a key whose reply is lost can be told from those that were there.
       intent: () => ({ userName, issuing: { at: timestamp(input.now), before } }),
       async run(io) {
@@ -128,6 +129,14 @@ function userObstacle(input: KeyInput, replaced?: LiveKey): Outcome | undefined 
   const user = userOf(input);
   const isEnough = user && (replaced ? isFound(user) : isReady(user)) && !isTerminating(user);
   return isEnough ? undefined : notReady('AlibabaUser', input.spec.userRef.name, user);
+}
+
+/** Keys are made by name, and a user that was renamed by hand may have left its name to another. */
+async function checkSameUser(io: Io<KeyInput>, userName: string): Promise<Outcome | undefined> {
+  const named = await ramOf(io).getUser(userName);
+  if (!named || named.UserId === userOf(io)?.status?.id) return undefined;
+  const message = `In RAM, ${userName} is not the user that AlibabaUser ${io.spec.userRef.name} stands for. See its conditions.`;
+  return { reason: 'DependencyNotReady', message, poll: true };
 }
 
 function obstacleToIssuing(input: KeyInput, set: CredentialSet<LiveKey>, userName: string): Outcome | undefined {

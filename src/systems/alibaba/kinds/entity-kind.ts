@@ -78,7 +78,7 @@ async function find<I extends EntityInput, E extends Entity>(type: EntityType<I,
   const [{ id }, name] = [io.status, nameOf(io.resource)];
   const look = async () => {
     const named = await type.read(io, name);
-    if (id === undefined || named?.id === id || io.isObserving) return named;
+    if (id === undefined || named?.id === id) return named;
     const otherName = await type.nameOfID?.(io, id);
     return otherName === undefined ? named : type.read(io, otherName);
   };

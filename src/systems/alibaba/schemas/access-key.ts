@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { issuedFacts, rotationField, secretFields } from '../../../credentials/index.ts';
 import { reference } from '../../../schema/fields.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import { CATEGORY, common } from './common.ts';
 
 export const AlibabaAccessKey = define({
@@ -13,7 +14,7 @@ export const AlibabaAccessKey = define({
   spec: z
     .strictObject({
       userRef: reference('AlibabaUser').describe('The user whom the key acts as.'),
-      active: z.boolean().default(true).describe('False disables the key, and ends any overlap.'),
+      active: z.boolean().default(true).meta(LIMIT).describe('False disables the key, and ends any overlap.'),
       expectNetworkRefusal: z
         .boolean()
         .optional()

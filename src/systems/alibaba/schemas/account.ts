@@ -12,6 +12,7 @@ import {
   tenantNamespaces,
   withRules,
 } from '../../../schema/fields.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import { CATEGORY } from './common.ts';
 
 const patterns = z.array(z.string().min(1).max(128)).max(64);
@@ -38,6 +39,7 @@ const tenant = z.strictObject({
   namespaces: tenantNamespaces,
   limits: limits
     .optional()
+    .meta(LIMIT)
     .describe('What these namespaces may do; * stands for any run of characters. Unset: all that the operator may.'),
 });
 

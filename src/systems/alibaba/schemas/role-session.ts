@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { issuedFacts, secretFields } from '../../../credentials/index.ts';
 import { exactlyOne, reference, withRules } from '../../../schema/fields.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import { CATEGORY, common, durationBetween, policyDocument } from './common.ts';
 
 export const AlibabaRoleSession = define({
@@ -31,7 +32,10 @@ export const AlibabaRoleSession = define({
       duration: durationBetween('15m', '12h')
         .default('1h')
         .describe("How long each session lasts, from 15m to the role's maxSessionDuration."),
-      policy: policyDocument.optional().describe("Narrows the role's permissions. Up to 2048 characters as JSON."),
+      policy: policyDocument
+        .optional()
+        .meta(LIMIT)
+        .describe("Narrows the role's permissions. Up to 2048 characters as JSON."),
       externalID: z
         .string()
         .min(2)

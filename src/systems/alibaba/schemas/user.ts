@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/password.ts';
 import { immutable, objectName, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import {
   CATEGORY,
   comments,
@@ -16,9 +17,9 @@ import {
 
 const login = withRules(
   z.strictObject({
-    enabled: z.boolean().default(true).describe('False removes the login, and with it the password.'),
+    enabled: z.boolean().default(true).meta(LIMIT).describe('False removes the login, and with it the password.'),
     initialPassword: initialPassword.optional().describe('The first password. It is set once.'),
-    requireMFA: z.boolean().optional().describe('Whether the person must bind an MFA device to sign in.'),
+    requireMFA: z.boolean().optional().meta(LIMIT).describe('Whether the person must bind an MFA device to sign in.'),
   }),
   {
     cel: '!self.enabled || has(self.initialPassword)',
@@ -66,7 +67,7 @@ export const AlibabaUser = define({
         .describe('RAM names of the groups to join. Memberships that others add stay; one dropped from here goes.'),
       policies,
       login: login.optional().describe('Signing in to the console.'),
-      mfa: mfa.optional().describe('A virtual MFA device, bound to the user.'),
+      mfa: mfa.optional().meta(LIMIT).describe('A virtual MFA device, bound to the user.'),
       ...common,
       deletionPolicy: userDeletionPolicy,
     }),

@@ -13,6 +13,7 @@ import {
   tenantNamespaces,
   withRules,
 } from '../../../schema/fields.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import { ID_PATTERN } from '../api/wire.ts';
 import { CATEGORY, clusterName, email, role } from './common.ts';
 
@@ -22,6 +23,7 @@ const tenant = z.strictObject({
   ownNamespaceOnly: z
     .boolean()
     .optional()
+    .meta(LIMIT)
     .describe("A binding's scope must name the binding's own namespace and no other."),
   requireScope: z
     .boolean()
@@ -31,6 +33,7 @@ const tenant = z.strictObject({
     .array(clusterName)
     .max(64)
     .optional()
+    .meta(LIMIT)
     .describe('The managed clusters on which the entries of scope.namespaces resolve. Unset: all of them.'),
 });
 

@@ -2,12 +2,14 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { exactlyOne, namespaceName, reference, time, withRules } from '../../../schema/fields.ts';
 import type { Resource } from '../../../schema/resource.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 import { CATEGORY, clusterName, common, labels, managedLabels, principalFact, role } from './common.ts';
 
 const namespace = z.strictObject({
   name: namespaceName.describe('The name of the namespace.'),
   cluster: clusterName
     .optional()
+    .meta(LIMIT)
     .describe('The name of a managed cluster. Unset: every cluster that has the namespace.'),
 });
 
@@ -48,8 +50,9 @@ export const AstraRoleBinding = define({
       role: role.describe('The role, from viewer, the lowest, to owner.'),
       scope: scope
         .optional()
+        .meta(LIMIT)
         .describe('Where a viewer or member holds the role: the union of the lists. Unset: everywhere.'),
-      expiresAt: time.optional().describe('When the grant ends, such as 2027-01-31T00:00:00Z.'),
+      expiresAt: time.optional().meta(LIMIT).describe('When the grant ends, such as 2027-01-31T00:00:00Z.'),
       labels,
       ...common,
     }),

@@ -3,6 +3,7 @@ import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts
 import { initialPassword } from '../../../credentials/password.ts';
 import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
 import { CATEGORY, common, email, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
+import { LIMIT } from '../../../schema/limits.ts';
 
 const line = z.string().min(1).max(63);
 
@@ -38,6 +39,7 @@ export const AstraUser = define({
       enabled: z
         .boolean()
         .default(true)
+        .meta(LIMIT)
         .describe('Whether the user may sign in. A parked user is disabled either way.'),
       labels,
       initialPassword: initialPassword.optional().describe('The first password of a local user. It is set once.'),

@@ -103,6 +103,7 @@ spec:
                     - rule: duration(self) >= duration('15m') && duration(self) <= duration('12h')
                       message: write a duration from 15m to 12h
                 policy:
+                  nullable: true
                   description: Narrows the role's permissions. Up to 2048 characters as JSON.
                   type: object
                   properties:
@@ -191,6 +192,8 @@ spec:
                     - Manage
                     - Observe
               x-kubernetes-validations:
+                - rule: "size(dyn(self)) == (has(self.roleRef) ? 1 : 0) + (has(self.roleARN) ? 1 : 0) + (has(self.sessionName) ? 1 : 0) + (has(self.duration) ? 1 : 0) + (has(self.policy) ? 1 : 0) + (has(self.externalID) ? 1 : 0) + (has(self.secretName) ? 1 : 0) + (has(self.revision) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
+                  message: "policy has no value, so it would limit nothing: write one, or remove the field"
                 - rule: has(self.roleRef) != has(self.roleARN)
                   message: write exactly one of roleRef and roleARN
             status:

@@ -102,6 +102,7 @@ spec:
                     - owner
                   description: The role, from viewer, the lowest, to owner.
                 scope:
+                  nullable: true
                   description: "Where a viewer or member holds the role: the union of the lists. Unset: everywhere."
                   type: object
                   properties:
@@ -120,12 +121,16 @@ spec:
                               - rule: self.matches("^[a-z0-9]([-a-z0-9]*[a-z0-9])?$")
                                 message: 'write a namespace name: lower-case letters, digits and "-"'
                           cluster:
+                            nullable: true
                             description: "The name of a managed cluster. Unset: every cluster that has the namespace."
                             type: string
                             minLength: 1
                             maxLength: 253
                         required:
                           - name
+                        x-kubernetes-validations:
+                          - rule: "size(dyn(self)) == (has(self.name) ? 1 : 0) + (has(self.cluster) ? 1 : 0)"
+                            message: "cluster has no value, so it would limit nothing: write one, or remove the field"
                     namespaceLabels:
                       description: Namespaces by label, as key=value.
                       maxItems: 64
@@ -148,6 +153,7 @@ spec:
                     - rule: has(self.namespaces) || has(self.namespaceLabels) || has(self.roleConstraints)
                       message: "write namespaces, namespaceLabels or roleConstraints. For every namespace remove scope; for none write roleConstraints: []"
                 expiresAt:
+                  nullable: true
                   description: When the grant ends, such as 2027-01-31T00:00:00Z.
                   type: string
                   maxLength: 40
@@ -206,6 +212,8 @@ spec:
               required:
                 - role
               x-kubernetes-validations:
+                - rule: "size(dyn(self)) == (has(self.userRef) ? 1 : 0) + (has(self.groupRef) ? 1 : 0) + (has(self.role) ? 1 : 0) + (has(self.scope) ? 1 : 0) + (has(self.expiresAt) ? 1 : 0) + (has(self.labels) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
+                  message: "scope or expiresAt has no value, so it would limit nothing: write one, or remove the field"
                 - rule: has(self.userRef) != has(self.groupRef)
                   message: write exactly one of userRef and groupRef
                 - rule: "!has(self.scope) || self.role in ['viewer', 'member']"

@@ -148,6 +148,7 @@ spec:
                   type: boolean
                 enabled:
                   default: true
+                  nullable: true
                   description: Whether the user may sign in. A parked user is disabled either way.
                   type: boolean
                 labels:
@@ -246,6 +247,8 @@ spec:
               required:
                 - email
               x-kubernetes-validations:
+                - rule: "size(dyn(self)) == (has(self.email) ? 1 : 0) + (has(self.authProvider) ? 1 : 0) + (has(self.authID) ? 1 : 0) + (has(self.firstName) ? 1 : 0) + (has(self.lastName) ? 1 : 0) + (has(self.companyName) ? 1 : 0) + (has(self.phone) ? 1 : 0) + (has(self.postalAddress) ? 1 : 0) + (has(self.sendWelcomeEmail) ? 1 : 0) + (has(self.enabled) ? 1 : 0) + (has(self.labels) ? 1 : 0) + (has(self.initialPassword) ? 1 : 0) + (has(self.lastBindingPolicy) ? 1 : 0) + (has(self.accountRef) ? 1 : 0) + (has(self.deletionPolicy) ? 1 : 0) + (has(self.adoptionPolicy) ? 1 : 0) + (has(self.managementPolicy) ? 1 : 0)"
+                  message: "enabled has no value, so it would limit nothing: write one, or remove the field"
                 - rule: has(self.authProvider) == has(oldSelf.authProvider) && (!has(self.authProvider) || self.authProvider == oldSelf.authProvider)
                   message: "authProvider cannot change: write its earlier value again, or make a new resource"
                 - rule: "!has(self.authID) || self.authID == '' || (has(self.authProvider) && self.authProvider == 'ldap')"
