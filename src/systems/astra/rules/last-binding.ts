@@ -80,14 +80,10 @@ export function planRemoval(
 }
 
 function guardParking(view: AccountView, binding: Binding, user: User, step: AstraStep): AstraStep {
-  const probe = probeFor(view, step, { object: binding, principal: user });
-  if (probe) return probe;
   const guarded = guardGrant(view, binding, NO_ACCESS, step);
-  return {
-    ...guarded,
-    guard: async (caller) =>
-      (await guarded.guard?.(caller)) ?? (await checkNotOwn(caller, user)) ?? protectionOf(caller, user, 'park'),
-  };
+  const guard = async (caller: AstraCaller) => (await guarded.guard?.(caller)) ?? protectionOf(caller, user, 'park');
+  const probe = probeFor(view, { ...step, guard }, { object: binding, principal: user });
+  return probe ?? { ...guarded, guard: async (caller) => (await guard(caller)) ?? checkNotOwn(caller, user) };
 }
 
 function managingSpecOf({ connection }: AccountView, user: User): UserSpec | undefined {

@@ -50,21 +50,17 @@ function guarded<C extends AstraCaller>(
   { step, object, loss }: { step: Step<C>; object: Managed; loss: Loss },
   guard: (caller: C, check: (loss: Loss) => Refusal) => Refusal,
 ): Step<C> {
-  const probe = probeFor(view, step, { object, principal: loss.principal });
-  if (probe) return probe;
   const lock = isRisky(view, loss) ? LOCK : undefined;
   const check = async (caller: C, fresh: Loss): Refusal => {
     if (!isRisky(caller, fresh)) return undefined;
     return lock ? checkLoss(caller, fresh) : notYet(0, 'More is at stake than was planned for.');
   };
-  return {
-    ...step,
-    lock,
-    guard: async (caller) =>
-      (await step.guard?.(caller)) ??
-      (await checkNotOwn(caller, loss.principal)) ??
-      guard(caller, (it) => check(caller, it)),
-  };
+  const judge = async (caller: C) => (await step.guard?.(caller)) ?? guard(caller, (it) => check(caller, it));
+  // A step that is refused whoever the operator is needs no probe.
+  const probe = probeFor(view, { ...step, guard: judge }, { object, principal: loss.principal });
+  return (
+    probe ?? { ...step, lock, guard: async (caller) => (await judge(caller)) ?? checkNotOwn(caller, loss.principal) }
+  );
 }
 
 /** For a chore. A refusal shows in a condition of its own: the account is none the less Ready. */
