@@ -44,7 +44,8 @@ export class Resyncer {
   #tried?: number;
   /** The last request for a resync that has been carried out. */
   #handled?: string;
-  #chores: ChoreReport = { heldBack: 0 };
+  /** Unset until they have run once. */
+  #chores?: ChoreReport;
   #failures = 0;
   #startedAt = 0;
   #resyncing?: Promise<void>;
@@ -210,7 +211,8 @@ export class Resyncer {
     }
     if (this.isConnecting) return;
     const draft = new StatusDraft(this.store, resource);
-    if (this.syncedAt !== undefined) draft.update(this.session.facts(), this.session.conditions?.());
+    // Conditions tell of what chores found, which a new process does not know yet.
+    if (this.syncedAt !== undefined) draft.update(this.session.facts(), this.#chores && this.session.conditions?.());
     if (this.#handled !== undefined) draft.update({ lastHandledReconcileAt: this.#handled });
     const outcome = isPaused(resource)
       ? this.#pausedOutcome(users)
@@ -219,7 +221,8 @@ export class Resyncer {
   }
 
   #pausedOutcome(users: ReadonlySet<Entry>): Outcome {
-    const waiting = this.#chores.heldBack + [...users].filter(({ resource }) => owesRevocation(resource)).length;
+    const waiting =
+      (this.#chores?.heldBack ?? 0) + [...users].filter(({ resource }) => owesRevocation(resource)).length;
     const problem = this.problem && `It cannot tell what is waiting: ${this.problem.message}`;
     return paused('this resource', problem ?? `Revocations waiting: ${waiting}.`);
   }
@@ -233,7 +236,7 @@ export class Resyncer {
     if (isTerminating(this.resource)) {
       return { reason: 'Progressing', message: `Still in use by ${users} resources. It goes when they are deleted.` };
     }
-    if (this.#chores.undone) return this.#chores.undone;
+    if (this.#chores?.undone) return this.#chores.undone;
     const connected = `Connected to ${this.context.system.title}.`;
     const [missing] = this.connection.secrets.missing;
     const caveat = missing ? ` Secret ${missing} cannot be read; its last value serves until a restart.` : '';

@@ -1,5 +1,5 @@
 import { type Chore, type Freshness, type Notice, notYet } from '../../../reconcile/index.ts';
-import { currentReady } from '../../../schema/conditions.ts';
+import { conditionOf, currentReady } from '../../../schema/conditions.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
 import type { Binding } from '../api/model.ts';
 import { takeCensus } from '../census.ts';
@@ -31,7 +31,15 @@ export function* undeclaredChores(session: AstraSession): Iterable<Chore<AstraSe
   yield* bindings.map((binding) => choreFor(binding, refusals));
   const [refusal] = refusals;
   session.removalHeld =
-    refusal === undefined ? held : { reason: 'Protected', message: `${refusal} Or declare the binding.`, warn: true };
+    refusal === undefined
+      ? (held ?? earlierRefusal(view))
+      : { reason: 'Protected', message: `${refusal} Or declare the binding.`, warn: true };
+}
+
+/** It stands while bindings are left: a guard may have had to wait, as it does after a start. */
+function earlierRefusal(view: AccountView): Notice | undefined {
+  const { reason, message = '' } = conditionOf(view.connection.resource.status, 'RemovalHeld') ?? {};
+  return reason === 'Protected' && undeclaredRemovals(view).bindings.length > 0 ? { reason, message } : undefined;
 }
 
 function due(view: AccountView): { bindings: Binding[]; held?: Notice } {
