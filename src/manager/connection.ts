@@ -42,7 +42,7 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
     return this.context.system.title;
   }
 
-  get time(): { earliest: number; latest: number } {
+  get time(): { earliest: number; latest: number; server: number } {
     return this.#clock.time;
   }
 

@@ -17,8 +17,8 @@ export class WitnessedClock {
     this.#resolutionMs = RESOLUTION_MS;
   }
 
-  get time(): { earliest: number; latest: number } {
+  get time(): { earliest: number; latest: number; server: number } {
     const [own, witness] = [Date.now(), monotonic() + this.#offsetMs];
-    return { earliest: Math.min(own, witness), latest: Math.max(own, witness + this.#resolutionMs) };
+    return { earliest: Math.min(own, witness), latest: Math.max(own, witness + this.#resolutionMs), server: witness };
   }
 }

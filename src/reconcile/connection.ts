@@ -23,7 +23,7 @@ export interface Connection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   readonly title: string;
 
   /** The time is between these, by the wall clock and by the server's. Only one of them may have stepped. */
-  readonly time: { earliest: number; latest: number };
+  readonly time: { earliest: number; latest: number; server: number };
 
   tenantOf(namespace: string): Spec['tenants'][number] | undefined;
   ownerOf<S extends CommonSpec, F extends object>(

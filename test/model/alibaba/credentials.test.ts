@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { RECORD_ANNOTATION } from '../../../src/credentials/index.ts';
 import { sleep } from '../../../src/remote/retry.ts';
 import { SECRET } from '../../../src/kube/cluster.ts';
@@ -57,6 +57,34 @@ describe('access keys', () => {
     sim.intercept(faults.lostReply(), { route: 'CreateAccessKey', times: 1 });
     await apply(key());
     expect(keysOf(sim, 'ci')).toEqual([theirs, (await values()).accessKeyId]);
+  });
+
+  it("finds the key of a lost reply although the operator's clock is ten minutes behind", async () => {
+    const { sim, apply, settle, values } = await withUser();
+    sim.intercept(async (_, next) => {
+      vi.setSystemTime(Date.now() + 10 * MINUTE);
+      const [date, pending] = [new Date().toUTCString(), next()];
+      vi.setSystemTime(Date.now() - 10 * MINUTE);
+      const reply = await pending;
+      return { ...reply, headers: { ...reply.headers, date } };
+    });
+    await settle();
+    sim.intercept(faults.lostReply(), { route: 'CreateAccessKey', times: 1 });
+    await apply(key());
+    expect(keysOf(sim, 'ci')).toEqual([(await values()).accessKeyId]);
+  });
+
+  it('keeps its key although one list lacks it', async () => {
+    const { sim, rig, apply, settle, values } = await withUser();
+    await apply(key());
+    const before = await values();
+    for (const skip of [0, 1]) {
+      let lists = 0;
+      const when = ({ route }) => route === 'ListAccessKeys' && lists++ === skip;
+      sim.intercept(faults.status(200, { AccessKeys: { AccessKey: [] } }), { when });
+      await rig.advance(MINUTE).then(settle);
+    }
+    expect([await values(), keysOf(sim, 'ci')]).toEqual([before, [before.accessKeyId]]);
   });
 
   it('does not mistake a key that someone made while it was down for its lost one', async () => {

@@ -67,8 +67,8 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     return {
       change: { action: 'Issued', what: `a key of ${userName}` },
       guard: (io) => checkSameUser(io, userName),
-      // So that a key whose reply is lost can be told from those that were there.
-      intent: () => ({ userName, issuing: { at: timestamp(input.now), before } }),
+      // So that a key whose reply is lost can be told from those that were there. RAM dates it by its own clock.
+      intent: () => ({ userName, issuing: { at: timestamp(input.connection.time.server), before } }),
       async run(io) {
         const { AccessKeyId: id, AccessKeySecret: accessKeySecret } = await ramOf(io).createKey(userName);
         const status = { ...keyIDsFact([...(io.status.keyIDs ?? []), id]), issuing: undefined };

@@ -21,7 +21,9 @@ export interface LiveKey {
   isActive: boolean;
 }
 
-/** How far a key's creation time may be from the time of the request: the deadline of a call, and some clock skew. */
+type KeyListing = Listing<KeyInput, LiveKey>;
+
+/** How far a key's creation time may be from the time of the request: the deadline of a call, and some to spare. */
 const ISSUE_WINDOW_MS = 60_000;
 
 export const userOf = (input: KeyInput) => input.get(AlibabaUser, input.spec.userRef.name)?.resource;
@@ -45,7 +47,18 @@ export const keyIDsFact = (ids: string[]) => ({ keyIDs: ids.length > 0 ? [...new
 const keysOf = async (io: Io<KeyInput>, userName?: string): Promise<AccessKey[]> =>
   (userName ? await tolerating(['EntityNotExist.User'], ramOf(io).listKeys(userName)) : undefined) ?? [];
 
-export async function listKeys(io: Io<KeyInput>, stored: Stored): Promise<Listing<KeyInput, LiveKey>> {
+const sizeOf = ({ live, others = [] }: KeyListing): number => live.length + others.length;
+
+/** One list may wrongly lack a key. Ours would then be forgotten, and someone else's pass for that of a lost reply. */
+export async function listKeys(io: Io<KeyInput>, stored: Stored, expected: string[]): Promise<KeyListing> {
+  const first = await listOnce(io, stored);
+  const isWhole = !first.isIncomplete && expected.every((id) => first.live.some((key) => key.id === id));
+  if (isWhole && sizeOf(first) > 0) return first;
+  const second = await listOnce(io, stored);
+  return sizeOf(second) < sizeOf(first) ? first : second;
+}
+
+async function listOnce(io: Io<KeyInput>, stored: Stored): Promise<KeyListing> {
   const { keyIDs, issuing, userName = stored.record?.subject } = io.status;
   const referred = io.isObserving || isTerminating(io.resource) ? undefined : referredName(io);
   const keys = await keysOf(io, userName);

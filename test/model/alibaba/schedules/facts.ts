@@ -34,3 +34,9 @@ export const secretOf = ({ metadata }, secrets) =>
   secrets.find((it) => it.metadata.namespace === metadata.namespace && it.metadata.name === metadata.name);
 
 export const keyIDIn = (secret) => Buffer.from(secret?.data?.accessKeyId ?? '', 'base64').toString();
+
+/** An overlap ends by the operator's wall clock, so it lasts longer once that has been put back. */
+export function isInOverlap({ metadata }, keyID: string, now: number): boolean {
+  const { retiring = [] } = JSON.parse(metadata.annotations?.['astra-operator.io/credential'] ?? '{}');
+  return retiring.some(({ id, since }) => id === keyID && Date.parse(since) > now + 60_000);
+}

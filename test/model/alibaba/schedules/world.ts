@@ -7,7 +7,7 @@ import { manages, ownerLabelOf, readyOf } from '../../../support/schedules/resou
 import { CREDENTIALS } from '../../../support/schedules/world.ts';
 import { KEY, PASSWORD_SECRET, populate, USER } from './cast.ts';
 import { flawInObjects, isAttached, JUSTIFICATIONS, stillLimits } from './convergence.ts';
-import { keyIDIn, without } from './facts.ts';
+import { isInOverlap, keyIDIn, without } from './facts.ts';
 import { flawInKeptUser, isKept, userCutOffBy } from './recovery.ts';
 import { RULES } from './safety.ts';
 import { objectsIn } from './snapshot.ts';
@@ -165,6 +165,7 @@ export class RamWorld extends ComparedWorld {
     if (object.kind !== KEY) return !isKept(object) && super.hasLeaked(object, secrets);
     const { id } = object;
     if (!this.keysMade.has(id) || this.leftBehind.has(id) || secrets.some((it) => keyIDIn(it) === id)) return false;
+    if (secrets.some((it) => isInOverlap(it, id, this.clock.operatorNow))) return false;
     // A resource that is held up still knows the key whose Secret was deleted, and one that observes writes nothing.
     const knows = (it) => it.status?.keyIDs?.includes(id) || (!manages(it) && it.status?.issuing);
     return !this.history.resources(KEY).some((it) => !isSynced(it) && knows(it));
