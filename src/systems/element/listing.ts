@@ -21,11 +21,19 @@ export class Listing<T> {
     return items;
   }
 
-  /** What `pick` finds. One list may wrongly lack an item, so it takes two fresh ones to find nothing. */
-  async find(client: ElementClient, { reread }: Freshness, pick: (items: T[]) => T[]): Promise<T[]> {
-    let found = reread.length > 0 ? [] : pick(this.items);
-    for (let lists = 0; found.length === 0 && lists < 2; lists++) found = pick(await this.fresh(client));
-    return found;
+  /** What `pick` finds. One list may wrongly lack an item, so it takes two fresh ones to find none that is expected. */
+  async find(
+    client: ElementClient,
+    { reread }: Freshness,
+    pick: (items: T[]) => T[],
+    isExpected: (item: T) => boolean,
+  ): Promise<T[]> {
+    const copied = reread.length > 0 ? [] : pick(this.items);
+    if (copied.some(isExpected)) return copied;
+    const first = pick(await this.fresh(client));
+    if (first.some(isExpected)) return first;
+    const second = pick(await this.fresh(client));
+    return second.length > 0 ? second : first;
   }
 
   /** Runs a write and lists again. */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { faults } from '../../../src/simulation/faults.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 import { admin, cluster, configMap, fromConfigMap, idp, signedIn } from '../../support/element/resources.ts';
 import { startElement } from '../../support/element/start.ts';
@@ -79,6 +80,36 @@ describe('enabling', () => {
     byHand(sim, { idpName: 'theirs', enabled: true });
     await apply(root, idp('corp', { enabled: wanted }));
     expect([enabledNames(sim), await reason(corp)]).toEqual([['theirs'], wanted ? 'Conflict' : 'Synced']);
+  });
+
+  /** The list with this number, counted from now, lacks the first configuration. */
+  function omitFirst(sim, number: number): void {
+    let lists = 0;
+    const omit = faults.spoil((reply) => {
+      const answer = JSON.parse(reply.body);
+      answer.result.idpConfigInfos.shift();
+      return { ...reply, body: JSON.stringify(answer) };
+    });
+    sim.intercept(omit, { when: ({ route }) => route === 'ListIdpConfigurations' && ++lists === number });
+  }
+
+  test.each([1, 2])("never displaces someone else's IdP that list %d lacks", async (number) => {
+    const { sim, apply } = await startElement({ enableAgain: 'switches' });
+    byHand(sim, { idpName: 'theirs', enabled: true });
+    await apply(root, corp);
+    omitFirst(sim, number);
+    await apply(enabled);
+    expect(enabledNames(sim)).toEqual(['theirs']);
+  });
+
+  test.each([1, 2])("keeps its own IdP that list %d lacks, beside one with the spec's new name", async (number) => {
+    const { sim, apply, resync, status } = await startEnabled({ uniqueNames: false });
+    const { id } = await status(corp);
+    byHand(sim, { idpName: 'theirs' });
+    await resync();
+    omitFirst(sim, number);
+    await apply(idp('corp', { idpName: 'theirs' }));
+    expect([(await status(corp)).id, sim.state.configurations[0].idpName]).toEqual([id, 'corp']);
   });
 
   test.each([

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { faults } from '../../../src/simulation/faults.ts';
+import { S3Error } from '../../../src/systems/storagegrid/simulator/s3-error.ts';
 import { A, allow, arn, B, deny, policyOf } from '../../support/storagegrid/policies.ts';
 import { Adopt, Delete, membersRead, RESYNC_MS, reads, start } from '../../support/storagegrid/start.ts';
 import {
@@ -63,6 +64,15 @@ describe('checks before a write', () => {
     await apply(outsider);
     await expectReason(outsider, 'NotPermitted');
     expect(sim.writes).toEqual([]);
+  });
+
+  it("spare someone else's policy although one read denies it", async () => {
+    const { sim, apply, expectReason } = await start();
+    sim.setBucket('docs', policyOf(keeps));
+    const denial = faults.answer(new S3Error(404, 'NoSuchBucketPolicy', 'NoSuchBucketPolicy').reply);
+    sim.intercept(denial, { route: '{bucket}?policy', times: 1 });
+    await apply(bucketPolicy([reads]));
+    await expectReason(bucketPolicy([]), 'AlreadyExists');
   });
 
   it('tell an outsider nothing of a bucket', async () => {

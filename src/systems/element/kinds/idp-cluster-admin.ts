@@ -36,7 +36,9 @@ export const idpClusterAdmin: Kind<AdminInput, Admin> = {
     ),
 
   async observe(io, freshness) {
-    const found = await io.session.admins.find(clientOf(io), freshness, (all) => named(io, all));
+    const isExpected = ({ clusterAdminID }: ClusterAdmin) =>
+      !io.status.owned || io.status.id === String(clusterAdminID);
+    const found = await io.session.admins.find(clientOf(io), freshness, (all) => named(io, all), isExpected);
     const objects: Admin[] = [];
     for (const admin of found) {
       const id = String(admin.clusterAdminID);

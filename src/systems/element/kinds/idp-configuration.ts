@@ -42,10 +42,15 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
 
   async observe(io, freshness) {
     const { spec, status } = io;
-    const found = await io.session.configurations.find(clientOf(io), freshness, (all) => {
-      const held = all.filter(({ idpConfigurationID }) => status.owned && idpConfigurationID === status.id);
-      return held.length > 0 ? held : all.filter(({ idpName }) => idpName === spec.idpName);
-    });
+    const isHeld = ({ idpConfigurationID }: IdpConfiguration) => !!status.owned && idpConfigurationID === status.id;
+    const pick = (all: IdpConfiguration[]) =>
+      all.filter(all.some(isHeld) ? isHeld : ({ idpName }) => idpName === spec.idpName);
+    const found = await io.session.configurations.find(
+      clientOf(io),
+      freshness,
+      pick,
+      (it) => !status.owned || isHeld(it),
+    );
     const isNeeded = !isTerminating(io.resource) && (found.length > 0 || !io.isObserving);
     const wantedMetadata = isNeeded ? await readMetadata(io) : '';
     const objects = found.map((it) => ({ ...it, id: it.idpConfigurationID, wantedMetadata }));
@@ -136,8 +141,19 @@ const enable = (configuration: Configuration): ConfigurationStep => ({
   ...write(configuration, 'grant', { action: 'Enabled', ...toggle(true) }, (it) =>
     it.enableIdpAuthentication(configuration.id),
   ),
-  guard: async (io) => enabledElsewhere(io) ?? checkAnAdministrator(io),
+  guard: async (io) => (await inTwoLists(io, enabledElsewhere)) ?? checkAnAdministrator(io),
 });
+
+/** One list may wrongly lack the configuration that stands in the way. */
+async function inTwoLists(io: Io<ConfigurationInput>, check: (input: ConfigurationInput) => Outcome | undefined) {
+  return check(io) ?? io.session.configurations.fresh(clientOf(io)).then(() => check(io));
+}
+
+function nameTaken(input: ConfigurationInput): Outcome | undefined {
+  const { idpName } = input.spec;
+  if (!input.session.configurations.items.some((other) => other.idpName === idpName)) return undefined;
+  return refusal(input, 'Conflict', `Element has another IdP configuration named ${idpName}. Choose another idpName.`);
+}
 
 /** Two configurations that each want to be enabled would sign everyone out at every resync. */
 function enabledElsewhere(input: ConfigurationInput): Outcome | undefined {
@@ -171,12 +187,10 @@ function edit(input: ConfigurationInput, configuration: Configuration, rotates: 
   const step = write(configuration, 'neutral', { action: 'Updated', fields, values }, (client) =>
     client.updateIdpConfiguration(configuration.id, update),
   );
-  const isTaken = update.newIdpName && input.session.configurations.items.some((other) => other.idpName === idpName);
-  const taken = `Element has another IdP configuration named ${idpName}. Choose another idpName.`;
   return [
     {
       ...step,
-      guard: (io) => Promise.resolve(isTaken ? refusal(io, 'Conflict', taken) : undefined),
+      guard: update.newIdpName ? (io) => inTwoLists(io, nameTaken) : undefined,
       // Should the reply be lost, a certificate other than this one shows that the call landed.
       intent: rotates ? () => ({ rotation: { revision, replaces: fingerprint(configuration) } }) : undefined,
       run: (io) => step.run(io).then(() => ({ status: rotates ? { certificateRevision: revision } : {} })),

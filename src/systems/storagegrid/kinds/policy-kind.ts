@@ -90,10 +90,10 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
     return place.lockOut(io, replacement, mayLag);
   }
 
-  /** One read may wrongly deny the policy, and with it would go the only record of whose it is. */
+  /** One read may wrongly deny the policy, which would then be overwritten or lose its owner. */
   async function readHolder(io: PolicyIo<Spec>): Promise<Holder | undefined> {
     const first = await place.read(io);
-    return first?.document || !(io.status.owned ?? io.status.creating) ? first : ((await place.read(io)) ?? first);
+    return first?.document ? first : ((await place.read(io)) ?? first);
   }
 
   /** If the operator may need some of what was granted by hand, only what is public goes. */
