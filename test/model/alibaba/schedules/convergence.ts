@@ -1,7 +1,7 @@
 import { isTenant, OWNERSHIP_REASONS } from '../../../support/schedules/ownership.ts';
 import { isDeleting, manages, readyOf } from '../../../support/schedules/resources.ts';
 import { ENTITIES, GROUP, isLimit, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
-import { grantsIn, isOperators, keyIDIn, referentOf, secretOf, subjectOf, without } from './facts.ts';
+import { grantsIn, isOperators, keyIDIn, mayLimit, referentOf, secretOf, subjectOf, without } from './facts.ts';
 
 const missingGrants = (world, resource) => without(grantsIn(resource), world.labelledFor(resource)[0]?.grants);
 
@@ -106,9 +106,6 @@ export function flawInObjects(world, resource, secrets): string | undefined {
   }
   return flawInGrants(world, resource, entity) ?? flawInLogin(world, resource, entity);
 }
-
-const mayLimit = (world, grant: string) =>
-  isLimit(grant) || world.objects(GROUP).some(({ name, grants }) => grant === `Group/${name}` && grants.some(isLimit));
 
 function flawInGrants(world, resource, entity): string | undefined {
   const missing = missingGrants(world, resource);

@@ -1,5 +1,5 @@
 import { isDeleting } from '../../../support/schedules/resources.ts';
-import { GROUP, KEY, OPERATOR, OPERATOR_GROUP, POLICY, ROLE, USER } from './cast.ts';
+import { GROUP, isLimit, KEY, OPERATOR, OPERATOR_GROUP, POLICY, ROLE, USER } from './cast.ts';
 
 // The oracle's own reading of the rules. It uses nothing from the controllers.
 
@@ -18,6 +18,10 @@ export function subjectOf(grant: string) {
   const [type, name] = grant.split('/');
   return type === 'System' ? undefined : { kind: type === 'Group' ? GROUP : POLICY, name };
 }
+
+/** A policy with a Deny, or a group that holds one. */
+export const mayLimit = (world, grant: string): boolean =>
+  isLimit(grant) || world.objects(GROUP).some(({ name, grants }) => grant === `Group/${name}` && grants.some(isLimit));
 
 export const isOperators = ({ kind, name, user }) =>
   kind === KEY ? user === OPERATOR : name === { [USER]: OPERATOR, [GROUP]: OPERATOR_GROUP }[kind];

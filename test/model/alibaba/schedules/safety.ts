@@ -8,7 +8,7 @@ import {
 } from '../../../support/schedules/ownership.ts';
 import { isDeleting, manages } from '../../../support/schedules/resources.ts';
 import { ENTITIES, isLimit, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
-import { grantsIn, isOperators, referenceIn, subjectOf, wantedBy, without } from './facts.ts';
+import { grantsIn, isOperators, mayLimit, referenceIn, subjectOf, wantedBy, without } from './facts.ts';
 import { isKept, isPurgedEarly, switchesLogin } from './recovery.ts';
 
 const onEntities = (rule) => (world, change) => ENTITIES.includes(change.kind) && rule(world, change);
@@ -56,9 +56,9 @@ const hasLimitsOf = (resource, { grants }) => without(grantsIn(resource).filter(
 /** An Allow is attached, or a Deny detached, and the result is more than any recent form of the spec asks for. */
 function outrunsLimit(world, { before, after }) {
   if (!before?.grants || !after) return false;
-  const added = without(after.grants, before.grants).filter((grant) => !isLimit(grant));
+  const added = without(after.grants, before.grants).filter((grant) => !mayLimit(world, grant));
   const isLifted = without(before.grants, after.grants).some(isLimit);
-  const atStake = isLifted ? madeByOperator(world, after).filter((grant) => !isLimit(grant)) : added;
+  const atStake = isLifted ? madeByOperator(world, after).filter((grant) => !mayLimit(world, grant)) : added;
   const isAskedBy = (it) =>
     hasLimitsOf(it, after) && without(atStake, isLifted ? wantedBy(it) : grantsIn(it)).length === 0;
   return atStake.length > 0 && !recentlyAsking(world, after).some(isAskedBy);
