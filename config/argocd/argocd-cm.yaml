@@ -20,6 +20,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -40,6 +44,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -62,6 +70,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -82,6 +94,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -104,6 +120,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -124,6 +144,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -146,6 +170,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -166,6 +194,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -188,6 +220,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -208,6 +244,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -230,6 +270,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -250,6 +294,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -272,6 +320,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -292,6 +344,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -314,6 +370,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -334,6 +394,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
@@ -356,6 +420,10 @@ data:
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
     end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
+    end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }
     end
@@ -376,6 +444,10 @@ data:
     local ready = conditions.Ready or {}
     if ready.reason == "Paused" then
       return { status = "Suspended", message = ready.message }
+    end
+    -- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+    if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+      return { status = "Healthy", message = ready.message }
     end
     if conditions.Stalled and conditions.Stalled.status == "True" then
       return { status = "Degraded", message = ready.message }

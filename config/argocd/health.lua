@@ -11,6 +11,10 @@ local ready = conditions.Ready or {}
 if ready.reason == "Paused" then
   return { status = "Suspended", message = ready.message }
 end
+-- Under PruneLast the old name of a renamed resource is pruned only when the new one is Healthy.
+if conditions.Standby and conditions.Standby.status == "True" and not obj.metadata.deletionTimestamp then
+  return { status = "Healthy", message = ready.message }
+end
 if conditions.Stalled and conditions.Stalled.status == "True" then
   return { status = "Degraded", message = ready.message }
 end

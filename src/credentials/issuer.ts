@@ -85,6 +85,8 @@ export interface Issuer<I extends IssuedInput, C extends Credential = Credential
   usedBy(input: I, credential: C): Connection[];
   /** Whether a resource with the same Secret asks for these credentials, and so may take them over. */
   suits?(successor: I, input: I, live: C[]): boolean;
+  /** Whether the spec asks for a credential of this subject. */
+  isFor?(input: I, subject: string): boolean;
   /** The step that makes a credential and goes on to one of the endings, or why none may be made. */
   issue(input: I, set: CredentialSet<C>, endings: Endings<I, C>): Omit<Step<Io<I>>, 'effect'> | Outcome;
   /** Unset where credentials only expire. The step succeeds as well when the credential is gone. */

@@ -3,6 +3,7 @@ import { secretNameOf } from './fields.ts';
 import type { Credential, CredentialSet, IssuedInput, Issuer } from './issuer.ts';
 import { observeSet } from './observe.ts';
 import { planSet } from './plan.ts';
+import { recordOf } from './record.ts';
 
 /** A kind that issues a credential, keeps it in a Secret and rotates it. Resources compete for the Secret. */
 export function issuedKind<I extends IssuedInput, C extends Credential>(
@@ -21,6 +22,10 @@ export function issuedKind<I extends IssuedInput, C extends Credential>(
     isOverdue: ({ status }) => Date.parse(status?.rotatesAt ?? '') <= Date.now(),
     observe: (io, freshness) => observeSet(issuer, io, freshness),
     plan: (input, set, goal) => planSet(issuer, input, set ?? empty, goal),
+    matches(input, { secret }) {
+      const subject = recordOf(secret)?.subject;
+      return subject !== undefined && issuer.isFor?.(input, subject) === true;
+    },
     successors: (input, { live }) =>
       (input.rivals() as I[]).filter((rival) => issuer.suits?.(rival, input, live) ?? true),
   };

@@ -99,6 +99,8 @@ export interface Kind<I extends Input = Input, R extends RemoteObject = RemoteOb
   refusal?(input: I): string | undefined;
   /** Why the tenant may not take over this object. */
   adoptionRefusal?(input: I, object: R): Outcome | undefined;
+  /** Whether another resource's object is as this spec declares. By default, if a plan for it finds no drift. */
+  matches?(input: I, object: R): boolean;
   /** Who might take over from a deleted resource. By default, those with its external name. */
   successors?(input: I, object: R): I[];
 }

@@ -1,9 +1,10 @@
+import { keyOf } from '../kube/cluster.ts';
 import { currentReady } from '../schema/conditions.ts';
 import type { Notice, Outcome } from '../schema/outcome.ts';
 import { type CommonStatus, isTerminating } from '../schema/resource.ts';
 import type { Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
-import { hasExpired, heldAmong, objectionTo, priorClaim, successorOf } from './ownership.ts';
+import { hasExpired, heldAmong, objectionTo, predecessorOf, priorClaim, successorOf } from './ownership.ts';
 import type { Step } from './step.ts';
 
 // Pure: chooses a resource's object and goal, and has its kind plan for them.
@@ -121,7 +122,7 @@ function acquire(kind: Kind, input: Input, facts: Facts): Decision {
   const { object, objection = refusal } = refusal ? {} : choose(kind, input, facts);
   const plan = kind.plan(input, object, 'present');
   const blocked = objection ?? plan.blocked ?? facts.obstacle;
-  if (blocked) return { ...plan, steps: [], targets: [], blocked };
+  if (blocked) return { ...plan, steps: [], targets: [], blocked: orStandby(kind, input, facts, blocked) };
   const decision = { ...plan, targets: object ? [object] : [], done: synced(input, plan) };
   if (kind.ownership === 'label') return decision;
 
@@ -133,6 +134,20 @@ function acquire(kind: Kind, input: Input, facts: Facts): Decision {
     intent: (status) => ({ ...record, ...step.intent?.(status) }),
   }));
   return { ...decision, steps };
+}
+
+/** A GitOps tool may apply a new name before it prunes the old one, and prunes only if that does not look like a failure. */
+function orStandby(kind: Kind, input: Input, { objects }: Facts, blocked: Outcome): Outcome {
+  if (blocked.holder || !['Conflict', 'DependencyNotReady'].includes(blocked.reason)) return blocked;
+  for (const object of objects) {
+    const holder = predecessorOf(kind, input, object);
+    if (!holder || !(kind.matches?.(input, object) ?? driftOf(kind.plan(input, object, 'present')).length === 0))
+      continue;
+    const fact = `${input.definition.type.kind} ${keyOf(holder.metadata)} holds this object, which matches this spec too`;
+    const message = `${fact}. Delete that one and this takes over, or set managementPolicy: Observe.`;
+    return { reason: blocked.reason, message, holder: 'alike' };
+  }
+  return blocked;
 }
 
 /** With neither an object nor an objection, one is to be created. */

@@ -44,12 +44,14 @@ export function withCondition(
 /** Each retry gets a new request id from the server, which alone is not worth a status write. */
 const gist = (message: string): string => message.replace(/\b(correlation|request) ?id:? \S+/i, '');
 
-/** With Ready, and at most one of Reconciling and Stalled. */
-export function withOutcome(status: CommonStatus, { reason, message }: Outcome, generation?: number): CommonStatus {
-  const meaning = REASONS[reason];
+/** With Ready, at most one of Reconciling and Stalled, and Standby if another resource keeps the object as declared. */
+export function withOutcome(status: CommonStatus, outcome: Outcome, generation?: number): CommonStatus {
+  const { reason, message, holder } = outcome;
+  const meaning = holder ? 'Reconciling' : REASONS[reason];
+  const holds = { Reconciling: meaning === 'Reconciling', Stalled: meaning === 'Stalled', Standby: holder === 'alike' };
   const ready: Statement = { status: meaning === 'Ready' ? 'True' : 'False', reason, message };
-  return ['Reconciling', 'Stalled'].reduce(
-    (it, type) => withCondition(it, type, meaning === type ? { reason, message } : undefined, generation),
+  return Object.entries(holds).reduce(
+    (it, [type, isTrue]) => withCondition(it, type, isTrue ? { reason, message } : undefined, generation),
     withCondition({ ...status, observedGeneration: generation }, 'Ready', ready, generation),
   );
 }

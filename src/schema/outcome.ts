@@ -29,6 +29,11 @@ export interface Outcome {
   poll?: boolean;
   /** It waits for this much time to pass. */
   retryInMs?: number;
+  /**
+   * It waits for another resource's object, and needs no person: that resource is being deleted, or the object is
+   * already as this spec declares, as in the middle of a rename.
+   */
+  holder?: 'leaving' | 'alike';
 }
 
 /** A condition of a kind's own. */

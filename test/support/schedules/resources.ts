@@ -17,7 +17,10 @@ export function flawInStatus(resource, isJustified: (reason: string) => unknown)
   const reason = readyOf(resource)?.reason;
   if (!reason || status.observedGeneration !== metadata.generation) return `The status of an ${kind} is out of date`;
   const isTrue = (type) => status.conditions.some((it) => it.type === type && it.status === 'True');
-  const expected = READY.includes(reason) ? 'Ready' : RECONCILING.includes(reason) ? 'Reconciling' : 'Stalled';
+  const isSuccessor =
+    reason === 'Conflict' && (isTrue('Standby') || /and is being deleted/.test(readyOf(resource).message));
+  const isWaiting = RECONCILING.includes(reason) || isSuccessor;
+  const expected = READY.includes(reason) ? 'Ready' : isWaiting ? 'Reconciling' : 'Stalled';
   if (['Ready', 'Reconciling', 'Stalled'].filter(isTrue).join() !== expected) return 'The conditions disagree';
   if (isDeleting(resource) && reason !== 'Protected') return `An ${kind} is stuck terminating as ${reason}`;
   return isJustified(reason) ? undefined : `An ${kind} is ${reason} without cause`;

@@ -96,6 +96,8 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     return { steps: [setActive(current, active)], blocked: active ? userObstacle(input) : undefined };
   },
 
+  isFor: (input, userName) => fold(referredName(input) ?? '') === fold(userName),
+
   suits: (successor, _input, live) => !live.some((key) => isOfAnotherUser(successor, key)),
 
   // The successor learns of keys from the Secret alone, so one that the Secret does not carry ends here.

@@ -44,6 +44,11 @@ export const roleSessionKind = issuedKind<SessionInput, { id: string }>({
     return arn && roleRefusal(input, arn);
   },
 
+  isFor(input, subject) {
+    const request = requestOf(input);
+    return request !== undefined && subjectOf(input, request) === subject;
+  },
+
   isUnwanted(input, _session, record) {
     const request = requestOf(input);
     return !request || record?.subject !== subjectOf(input, request);

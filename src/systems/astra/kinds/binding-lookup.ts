@@ -24,7 +24,7 @@ import { type AstraInput, clientOf } from '../session.ts';
 import { isSameGrant } from './grant.ts';
 import { isParked } from './labels.ts';
 import { findHeld, heldCopy, knownCopies, observeCopies } from './lookup.ts';
-import { hasMoved, obstacleOf, resolve } from './principal.ts';
+import { hasMoved, isStandingBy, obstacleFor, obstacleOf, resolve } from './principal.ts';
 import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
 
 // Which binding is a resource's, and which resource is a binding's.
@@ -71,16 +71,20 @@ async function find(kind: Kind, io: BindingIo, { since, settledAt }: Freshness):
   await inventory.bindings.refresh(lister, settledAt);
   const heldNow = () => knownCopies(io, inventory.bindings).filter((binding) => holdsByLabel(io, binding));
   const referent = resolve(io);
-  const principal = obstacleOf(referent) ? undefined : referent.object;
+  const principal = obstacleFor(io, referent) ? undefined : referent.object;
   if (principal && heldNow().length === 0 && !inventory.bindings.isListedAfter(since)) {
     await inventory.readBindingsOf(clientOf(io), asPrincipal(principal));
   }
   if (heldNow().length > 0 && !io.isObserving) return heldNow();
   // Asked again: the principal may have turned Ready during the reads.
   const grantee = resolve(io);
-  if (!grantee.object || obstacleOf(grantee)) return [];
+  const isReady = !obstacleFor(io, grantee);
+  if (!grantee.object || !(isReady || isStandingBy(grantee))) return [];
   io.dependsOn(grantee.object.id);
-  return candidatesAmong(kind, io, inventory.bindingsOf(grantee.object.id));
+  const all = inventory.bindingsOf(grantee.object.id);
+  if (isReady) return candidatesAmong(kind, io, all);
+  // In the middle of a rename of the principal it can take none, but one may be its predecessor's.
+  return io.isObserving ? [] : all.filter((it) => io.connection.ownerOf(AstraRoleBinding, it.owner).is === 'resource');
 }
 
 function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Binding & RemoteObject)[] {

@@ -11,7 +11,7 @@ import { type BindingInput, isForAnother, observeBindings, successorsOf } from '
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
 import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
-import { absenceOf, obstacleOf, principalResources, referenceFact, resolve } from './principal.ts';
+import { absenceOf, obstacleFor, principalResources, referenceFact, resolve } from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
 import { type AstraStep, changeStep, createStep } from './steps.ts';
 
@@ -56,9 +56,9 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
 
 function planCreate(input: BindingInput): BindingPlan {
   const referent = resolve(input);
-  const status = { principal: referent.reference, scope: summarise(input.spec), ...labelFacts(input) };
+  const status = { ...referenceFact(input, referent), scope: summarise(input.spec), ...labelFacts(input) };
   if (input.isObserving) return { status };
-  const blocked = obstacleOf(referent);
+  const blocked = obstacleFor(input, referent);
   if (blocked || !referent.object) return { status, blocked };
   const draft = { labels: wantedLabels(input), owner: input.ownerLabel, ...asPrincipal(referent.object) };
   return { status, steps: [createStep<Binding>(input, { ...draft, ...wantedGrant(input) })] };
@@ -84,7 +84,7 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   const { object: principal } = referent;
   if (action === 'Adopted' && principal) update.guard = (io) => checkReach(io, principal);
   const steps = [...(isOurs ? narrowing(input, binding, wanted) : []), guardGrant(input, binding, wanted, update)];
-  const blocked = (widens || !isOurs) && !input.isObserving ? obstacleOf(referent) : undefined;
+  const blocked = (widens || !isOurs) && !input.isObserving ? obstacleFor(input, referent) : undefined;
   return { status, steps, blocked, isExpected: followsTopology(input, binding) };
 }
 

@@ -1,6 +1,6 @@
 import { keyOf } from '../../../kube/cluster.ts';
 import type { Outcome } from '../../../reconcile/index.ts';
-import { currentReady } from '../../../schema/conditions.ts';
+import { conditionOf, currentReady } from '../../../schema/conditions.ts';
 import type { Definition } from '../../../schema/definition.ts';
 import { type CommonSpec, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { keysOfUser } from '../api/inventory.ts';
@@ -36,8 +36,7 @@ export const groupLookup = ({ session, spec }: AstraInput<GroupSpec>): Lookup<Gr
   keys: [dnKey(spec.authID)],
 });
 
-export function resolve(input: ReferringInput): Referent {
-  const { userRef, groupRef } = input.spec;
+export function resolve(input: ReferringInput, { userRef, groupRef }: References = input.spec): Referent {
   if (userRef) {
     const user = input.get(AstraUser, userRef.name);
     const object = user && locate(user, userLookup(user));
@@ -76,6 +75,17 @@ export function obstacleOf(referent: Referent): Outcome | undefined {
   if (ready?.status === 'True' && object && resource.status?.id === object.id) return undefined;
   const reason = ready?.status === 'False' ? ` (${ready.reason})` : '';
   return notReady(`${reference} is not ready${reason}.`, ready === undefined);
+}
+
+export const isStandingBy = ({ resource }: Referent): boolean => conditionOf(resource?.status, 'Standby') !== undefined;
+
+/** In the middle of a rename, the old name vouches for the new one to a resource that referred to the old. */
+export function obstacleFor(input: ReferringInput, referent: Referent): Outcome | undefined {
+  const obstacle = obstacleOf(referent);
+  if (!obstacle || !isStandingBy(referent) || absenceOf(referent)) return obstacle;
+  const [kind, name = ''] = input.status.principal?.split('/') ?? [];
+  const former = resolve(input, kind === 'AstraUser' ? { userRef: { name } } : { groupRef: { name } });
+  return !obstacleOf(former) && former.object?.id === referent.object?.id ? undefined : obstacle;
 }
 
 /** Whether the reference no longer means the principal that the resource's object was made for. */

@@ -101,6 +101,8 @@ export const tokenKind = issuedKind<TokenInput, LiveToken>({
     };
   },
 
+  isFor: (input, userID) => resolve(input).object?.id === userID,
+
   suits(successor, _input, live) {
     const { resource, object } = resolve(successor);
     return !resource || live.every(({ userID }) => userID === object?.id);
