@@ -205,7 +205,7 @@ export class Resyncer {
     const { resource } = this;
     const users = this.hooks.users();
     if (users === undefined || this.#stopped) return;
-    if (isTerminating(resource) && !this.#isNeededBy(users)) {
+    if (isTerminating(resource) && this.#awaited(users).length === 0) {
       if (!(await this.store.removeFinalizer(resource))) this.publishSoon();
       return;
     }
@@ -214,9 +214,7 @@ export class Resyncer {
     // Conditions tell of what chores found, which a new process does not know yet.
     if (this.syncedAt !== undefined) draft.update(this.session.facts(), this.#chores && this.session.conditions?.());
     if (this.#handled !== undefined) draft.update({ lastHandledReconcileAt: this.#handled });
-    const outcome = isPaused(resource)
-      ? this.#pausedOutcome(users)
-      : (this.problem ?? this.#healthyOutcome(users.size));
+    const outcome = isPaused(resource) ? this.#pausedOutcome(users) : (this.problem ?? this.#healthyOutcome(users));
     await draft.publish(outcome, this.#report);
   }
 
@@ -227,15 +225,29 @@ export class Resyncer {
     return paused('this resource', problem ?? `Revocations waiting: ${waiting}.`);
   }
 
-  /** A wrong immutable field is put right by making the connection again, so a broken one waits only for cleanup. */
-  #isNeededBy(users: ReadonlySet<Entry>): boolean {
-    return this.problem ? [...users].some(({ resource }) => hasFinalizer(resource)) : users.size > 0;
+  /** The resources that must go before this terminating connection does. */
+  #awaited(users: ReadonlySet<Entry>): Entry[] {
+    const { deletionTimestamp = '' } = this.resource.metadata;
+    return [...users].filter(({ resource }) => {
+      // A revert brings resources back at once, but the connection only after it has gone.
+      const isBack = (resource.metadata.creationTimestamp ?? '') > deletionTimestamp && !isTerminating(resource);
+      // A wrong immutable field is put right by making the connection again, so a broken one waits only for cleanup.
+      return !isBack && (!this.problem || hasFinalizer(resource));
+    });
   }
 
-  #healthyOutcome(users: number): Outcome {
-    if (isTerminating(this.resource)) {
-      return { reason: 'Progressing', message: `Still in use by ${users} resources. It goes when they are deleted.` };
-    }
+  #stillInUse(count: number): Outcome {
+    const target = `${this.store.type.kind.toLowerCase()} ${this.resource.metadata.name}`;
+    const message = [
+      `Still in use by ${count} resources. It goes when they are deleted.`,
+      `To keep them, let it go and apply it again, which changes nothing in ${this.context.system.title}:`,
+      `kubectl patch ${target} --type merge -p '{"metadata":{"finalizers":null}}'`,
+    ];
+    return { reason: 'Progressing', message: message.join(' ') };
+  }
+
+  #healthyOutcome(users: ReadonlySet<Entry>): Outcome {
+    if (isTerminating(this.resource)) return this.#stillInUse(this.#awaited(users).length);
     if (this.#chores?.undone) return this.#chores.undone;
     const connected = `Connected to ${this.context.system.title}.`;
     const [missing] = this.connection.secrets.missing;

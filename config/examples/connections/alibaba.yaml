@@ -5,6 +5,10 @@ apiVersion: identity.astra-operator.io/v1alpha1
 kind: AlibabaAccount
 metadata:
   name: default
+  annotations: # A deletion cannot be taken back, so no GitOps tool may prune it.
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
+    helm.sh/resource-policy: keep
 spec:
   accountID: "1234567890123456"
   ownerID: prod

@@ -3,6 +3,10 @@ apiVersion: identity.astra-operator.io/v1alpha1
 kind: AstraAccount
 metadata:
   name: default
+  annotations: # A deletion cannot be taken back, so no GitOps tool may prune it.
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
+    helm.sh/resource-policy: keep
 spec:
   url: https://astra.example.com
   accountID: 00000000-0000-4000-8000-000000000000

@@ -5,6 +5,10 @@ apiVersion: identity.astra-operator.io/v1alpha1
 kind: ElementCluster
 metadata:
   name: default
+  annotations: # A deletion cannot be taken back, so no GitOps tool may prune it.
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
+    helm.sh/resource-policy: keep
 spec:
   url: https://element.example.com
   ownerID: prod
