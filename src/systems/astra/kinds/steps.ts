@@ -5,7 +5,7 @@ import { type Inventory, nameOf, type WritableCollection } from '../api/inventor
 import type { Binding, Group, Label, User } from '../api/model.ts';
 import { saysMissing } from '../api/problem.ts';
 import { type Draft, tokensOf } from '../api/wire.ts';
-import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
+import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
 import { isParked } from './labels.ts';
 
 // The steps that write users, groups and bindings. Each keeps the inventory true.
@@ -16,6 +16,16 @@ export type AstraStep = Step<AstraCaller>;
 function collectionOf<T extends Managed>({ users, groups, bindings }: Inventory, object: Draft<T>) {
   const collection = 'role' in object ? bindings : 'email' in object ? users : groups;
   return collection as unknown as WritableCollection<T>;
+}
+
+/** A renamed AstraAccount lives beside the old one for a while, and takes over the objects that the old one writes. */
+function recordWrite<T extends Managed>(session: AstraSession, object: T, after: T | undefined): void {
+  const own = session.connection.spec;
+  for (const { connection, inventory } of new Set([session, ...(session.connection.sessions() as AstraSession[])])) {
+    const { url, accountID, ownerID } = connection.spec;
+    if (url === own.url && accountID === own.accountID && ownerID === own.ownerID)
+      collectionOf<T>(inventory, object).recordWrite(object.id, after);
+  }
 }
 
 function describe(inventory: Inventory, object: Managed): string {
@@ -61,7 +71,7 @@ export function createStep<T extends Managed>({ session }: AccountView, draft: D
     async run(caller) {
       const [client, collection] = [clientOf(caller), collectionOf<T>(session.inventory, draft)];
       const object = await client.create(collection.wire, draft);
-      collection.recordWrite(object.id, object);
+      recordWrite(session, object, object);
       session.learnUser(client, object.fresh?.createdBy);
       await labelIfOmitted(caller, draft, object);
       return { created: object.id };
@@ -77,7 +87,7 @@ export async function replace<T extends Managed>(caller: AstraCaller, before: T,
   const copy = collection.get(before.id);
   const after = copy && { ...copy, ...changes };
   if (after && mayLookUnchanged(copy, after)) collection.record(before.id, after);
-  else if (after) collection.recordWrite(before.id, after);
+  else if (after) recordWrite(caller.session, before, after);
   // The write has landed, whatever becomes of this read.
   const shown = await collection.read(client, before.id).catch(() => undefined);
   return shown && labelIfOmitted(caller, { ...before, ...changes }, shown);
@@ -156,7 +166,7 @@ export function deleteStep({ session: { inventory } }: AccountView, object: Mana
         ...('email' in object ? await tokensOfUser(caller, object) : []),
       ];
       await clientOf(caller).delete(collection.wire, object.id).catch(asConflict);
-      collection.recordWrite(object.id, undefined);
+      recordWrite(caller.session, object, undefined);
       return sideEffects.length > 0 ? { change: { sideEffects } } : {};
     },
   };

@@ -64,3 +64,20 @@ test('a binding whose new reference arrives ahead of the new name grants again w
   await resync();
   expect([grantsOf('ada'), await reasonOf(moved)]).toEqual([['member *'], 'Synced']);
 });
+
+test.each([
+  ['under its old name', ada[0]],
+  ['under a new name that is applied first', lovelace],
+])('a user that moves to a renamed account %s is revived before any resync', async (_, successor) => {
+  const { account, apply, remove, rig, person, reasonOf } = await world({ account: { recoveryWindow: '1h' } });
+  const moved = edited(successor, { accountRef: { name: 'renamed' } });
+  await apply(ada[0]);
+  await apply({ ...account, metadata: { name: 'renamed' } });
+  await rig.advance(3000);
+  const { id } = person('ada');
+  if (successor === lovelace) await apply(moved);
+  await remove(ada[0]);
+  await apply(moved);
+  await rig.advance(3000);
+  expect([await reasonOf(moved), person('ada')]).toMatchObject(['Synced', { id, isEnabled: 'true' }]);
+});
