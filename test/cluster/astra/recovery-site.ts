@@ -43,14 +43,14 @@ export async function moveIn(site: Site, files = filesOf()) {
   const personal = astra.tokens.add({ userID: id, name: 'laptop' });
 
   return {
-    async prune(drafts: Draft[]) {
+    prune: async (drafts: Draft[]) => {
       await site.delete(...drafts);
       await site.expectGone(...drafts);
       assert.equal(astra.users.get(id)?.isEnabled, 'false');
     },
 
     /** Syncs, and finds Ada as she was. */
-    async restore(drafts: Draft[], on = site) {
+    expectRestored: async (drafts: Draft[], on = site) => {
       await syncLikeGitOps(on, drafts);
       const ada = astra.users.byEmail(EMAIL);
       assert.deepEqual([ada?.id, ada?.isEnabled], [id, 'true']);

@@ -22,18 +22,18 @@ const aLongTime = (site: Site) => site.resyncs(2);
 
 describe.concurrent('with a recovery window, Ada keeps her id, her password and her tokens', () => {
   test.for(['its resources', 'the account too'])('git loses %s, for a second', async (what, context) => {
-    const { site, restore } = await openWithAda(cluster, context);
+    const { site, expectRestored } = await openWithAda(cluster, context);
     const all = what === 'its resources' ? files : [site.accountDraft(WINDOW), ...files];
     // The deletions are still under way when the revert comes.
     site.astra.latencyMs = 200;
     await site.delete(...all);
     await sleep(1000);
     site.astra.latencyMs = 0;
-    await restore(all);
+    await expectRestored(all);
   });
 
   test('the revert brings a resource back while the account still waits for another', async (context) => {
-    const { site, restore } = await openWithAda(cluster, context);
+    const { site, expectRestored } = await openWithAda(cluster, context);
     const [account, [ada]] = [site.accountDraft(WINDOW), files];
     const mend = site.astra.intercept(faults.status(503), { method: 'DELETE', path: '/tokens' });
     await site.delete(account, ...files);
@@ -42,38 +42,38 @@ describe.concurrent('with a recovery window, Ada keeps her id, her password and 
     await site.create(ada);
     expect((await site.get(account))?.metadata.deletionTimestamp).toBeDefined();
     mend();
-    await restore([account, ...files]);
+    await expectRestored([account, ...files]);
   });
 
   test('git loses its resources for a long time', async (context) => {
-    const { site, prune, restore } = await openWithAda(cluster, context);
+    const { site, prune, expectRestored } = await openWithAda(cluster, context);
     await prune(files);
     await aLongTime(site);
-    await restore(files);
+    await expectRestored(files);
   });
 
   test.for(['its resources', 'the account too'])('git loses %s across a restart', async (what, context) => {
     const site = await bare.open(context, { settings: WINDOW });
     const operator = await operate(context, site);
-    const { prune, restore } = await moveIn(site);
+    const { prune, expectRestored } = await moveIn(site);
     const all = what === 'its resources' ? files : [site.accountDraft(WINDOW), ...files];
     await prune(all);
     await operator.kill();
     await operate(context, site);
-    await restore(all);
+    await expectRestored(all);
   });
 
   test('git loses everything, and comes back on a new cluster', async (context) => {
-    const { site, prune, restore } = await openWithAda(cluster, context);
+    const { site, prune, expectRestored } = await openWithAda(cluster, context);
     await prune([site.accountDraft(WINDOW), ...files]);
     const other = await bare.open(context, { name: site.namespace, astra: site.astra, settings: WINDOW });
     await operate(context, other);
     await addFirstPassword(other);
-    await restore([other.accountDraft(WINDOW), ...files], other);
+    await expectRestored([other.accountDraft(WINDOW), ...files], other);
   });
 
   test("git loses the account and a whole namespace, with the account's Secret in it", async (context) => {
-    const { site, restore } = await openWithAda(cluster, context);
+    const { site, expectRestored } = await openWithAda(cluster, context);
     const account = site.accountDraft(WINDOW);
     await site.delete(account);
     await site.kubectl(['delete', '--timeout=120s', 'namespace', site.namespace]);
@@ -81,51 +81,51 @@ describe.concurrent('with a recovery window, Ada keeps her id, her password and 
     await site.plane.cluster.create(NAMESPACE, { metadata: { name: site.namespace } });
     await site.createSecret(site.credentials.name, { token: site.astra.token });
     await addFirstPassword(site);
-    await restore([account, ...files]);
+    await expectRestored([account, ...files]);
   });
 
   test('kubectl replace --force', async (context) => {
-    const { site, restore } = await openWithAda(cluster, context);
+    const { site, expectRestored } = await openWithAda(cluster, context);
     const uid = async () => (await site.get(files[0]))?.metadata.uid;
     const [before, items] = [await uid(), files.map((draft) => site.manifest(draft))];
     await site.kubectl(['replace', '--force', '-f', '-'], JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
     expect(await uid()).not.toBe(before);
-    await restore(files);
+    await expectRestored(files);
   });
 
   test('a rename is pruned first, and applied long after', async (context) => {
-    const { site, prune, restore } = await openWithAda(cluster, context);
+    const { site, prune, expectRestored } = await openWithAda(cluster, context);
     await prune(files);
     await aLongTime(site);
-    await restore(filesOf({ prefix: 'new-' }));
+    await expectRestored(filesOf({ prefix: 'new-' }));
   });
 
   test.for(['pruned', 'applied'])('a move to another namespace is %s first', async (first, context) => {
-    const { site, prune, restore } = await openWithAda(cluster, context);
+    const { site, prune, expectRestored } = await openWithAda(cluster, context);
     const namespace = await site.addNamespace('-new');
     const moved = filesOf({ namespace });
     await addFirstPassword(site, namespace);
     if (first === 'pruned') await prune(files);
     else await site.create(...moved).then(() => site.delete(...files));
-    await restore(moved);
+    await expectRestored(moved);
     await site.expectGone(...files);
   });
 
   test('the account is renamed along with its users, pruning first', async (context) => {
-    const { site, prune, restore } = await openWithAda(cluster, context);
+    const { site, prune, expectRestored } = await openWithAda(cluster, context);
     await prune([site.accountDraft(WINDOW), ...files]);
     site.account.name += '-new';
-    await restore([site.accountDraft(WINDOW), ...files]);
+    await expectRestored([site.accountDraft(WINDOW), ...files]);
   });
 
   test('kustomize adds a namePrefix, applying first', async (context) => {
-    const { site, restore } = await openWithAda(cluster, context);
+    const { site, expectRestored } = await openWithAda(cluster, context);
     const before = [site.accountDraft(WINDOW), ...files];
     const after = await withPrefix(site, before);
     site.account.name = `p-${site.account.name}`;
     await site.create(...after);
     await site.delete(...before);
-    await restore(after);
+    await expectRestored(after);
     await site.expectGone(...before);
   });
 });
@@ -144,7 +144,7 @@ async function withPrefix(site: Site, drafts: Draft[]): Promise<Draft[]> {
 describe.concurrent('with no window', () => {
   test('new names are Healthy and not Stalled before the old ones are pruned', async (context) => {
     const site = await cluster.open(context);
-    const { restore } = await moveIn(site);
+    const { expectRestored } = await moveIn(site);
     const [renamed, key] = [filesOf({ prefix: 'new-' }), await site.readSecret('key')];
     await site.create(...renamed);
     for (const draft of renamed) {
@@ -154,7 +154,7 @@ describe.concurrent('with no window', () => {
       });
     }
     await site.delete(...files);
-    await restore(renamed);
+    await expectRestored(renamed);
     expect(await site.readSecret('key')).toEqual(key);
   });
 
