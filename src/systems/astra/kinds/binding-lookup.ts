@@ -13,7 +13,7 @@ import {
 import { isTerminating } from '../../../schema/resource.ts';
 import { Contradiction } from '../api/collection.ts';
 import { asPrincipal } from '../api/inventory.ts';
-import type { Binding } from '../api/model.ts';
+import { type Binding, labelOf } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { offerIfDeleted } from '../recovery/record.ts';
 import { type CheckedBinding, checkIfLast } from '../rules/last-binding.ts';
@@ -22,7 +22,7 @@ import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isSameGrant } from './grant.ts';
-import { isParked } from './labels.ts';
+import { EXPIRES_AT_LABEL, isParked, timeIn } from './labels.ts';
 import { findHeld, heldCopy, knownCopies, observeCopies } from './lookup.ts';
 import { hasMoved, isStandingBy, obstacleFor, obstacleOf, resolve } from './principal.ts';
 import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
@@ -32,8 +32,18 @@ import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
 export type BindingInput = AstraInput<BindingSpec, BindingFacts>;
 type BindingIo = Io<BindingInput>;
 
-export const isForAnother = (input: BindingInput, binding: Binding): boolean =>
+const isForAnother = (input: BindingInput, binding: Binding): boolean =>
   hasMoved(input, resolve(input), binding.principalID);
+
+/** A refused spec may neither put off nor drop the end of a grant, so the end on its label holds. */
+export function keptExpiry(input: BindingInput, binding: Binding): number | undefined {
+  const time = timeIn(labelOf(binding, EXPIRES_AT_LABEL));
+  return !Number.isNaN(time) && holdsByLabel(input, binding) && input.refusal() !== undefined ? time : undefined;
+}
+
+/** Whether the binding must go although its resource stays. */
+export const isOver = (input: BindingInput, binding: Binding): boolean =>
+  isForAnother(input, binding) || (keptExpiry(input, binding) ?? Number.POSITIVE_INFINITY) <= input.now;
 
 export const observeBindings = (kind: Kind, io: BindingIo, freshness: Freshness): Promise<Seen<CheckedBinding>> =>
   observeCopies(
@@ -57,7 +67,7 @@ async function read(kind: Kind, io: BindingIo, id: string, freshness: Freshness)
   const isEnding = isTerminating(io.resource) || hasExpired(kind, io.resource, io.now);
   const keepers = isEnding ? successorsOf(kind, io, binding) : [io];
   if (keepers.some(({ spec }) => spec.scope?.namespaces)) await readUnlistedNamespaces(io, binding);
-  const mayGo = isEnding || isForAnother(io, binding) || inventory.bindings.labelled(io.ownerLabel).length > 1;
+  const mayGo = isEnding || isOver(io, binding) || inventory.bindings.labelled(io.ownerLabel).length > 1;
   return mayGo ? checkIfLast(io, binding, freshness) : binding;
 }
 

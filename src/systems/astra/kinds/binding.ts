@@ -7,7 +7,7 @@ import { type CheckedBinding, planRemoval } from '../rules/last-binding.ts';
 import { guardGrant } from '../rules/lock-out.ts';
 import { adoptionRefusal, checkReach, grantRefusal } from '../rules/tenancy.ts';
 import { AstraRoleBinding, expiryOf, externalNameOf } from '../schemas/binding.ts';
-import { type BindingInput, isForAnother, observeBindings, successorsOf } from './binding-lookup.ts';
+import { type BindingInput, isOver, keptExpiry, observeBindings, successorsOf } from './binding-lookup.ts';
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
 import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
@@ -31,7 +31,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
   pausedWith: principalResources,
   revokes(input) {
     const binding = heldCopy(input, input.session.inventory.bindings);
-    return binding !== undefined && (isForAnother(input, binding) || !covers(wantedGrant(input), binding));
+    return binding !== undefined && (isOver(input, binding) || !covers(wantedGrant(input), binding));
   },
   stake: (input) => rank(heldCopy(input, input.session.inventory.bindings)?.role ?? 'viewer'),
   refusal: (input) => (input.isObserving ? undefined : grantRefusal(input, resolve(input).object)),
@@ -46,11 +46,12 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
     if (!binding) return planCreate(input);
     if (typeof goal === 'object') return planTransfer(input, binding, goal.transferTo);
     if (input.isObserving) return planUpdate(input, binding);
-    if (goal === 'absent' || isForAnother(input, binding)) {
+    if (goal === 'absent' || isOver(input, binding)) {
       const { steps, blocked } = planRemoval(input, binding, othersLabels(input, binding.labels));
       return { steps: steps.map((step) => orRecorded(input, binding, step)), blocked };
     }
-    return isDeleted(binding) ? { steps: [revive(input, binding, resolve(input).object)] } : planUpdate(input, binding);
+    if (isDeleted(binding)) return { steps: [revive(input, binding, resolve(input).object)] };
+    return { ...planUpdate(input, binding), dueAt: keptExpiry(input, binding) };
   },
 };
 

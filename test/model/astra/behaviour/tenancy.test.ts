@@ -225,3 +225,17 @@ test('a tenant gets no token for an observed user, whenever in the reconcile tha
     rig.crash();
   }
 });
+
+test.each([undefined, '2040-01-01T00:00:00Z'])(
+  'a refused spec does not move the end of a grant to %s',
+  async (expiresAt) => {
+    const { apply, rig, grantsOf, reasonOf } = await world();
+    const temporary = grant('ada', 'member', { expiresAt: '2030-01-01T00:01:30Z' }, 'admins');
+    await apply(user('ada', {}, 'admins'), temporary);
+    await apply(edited(temporary, { role: 'owner', expiresAt }));
+    await rig.advance(80_000);
+    expect(grantsOf('ada')).toEqual(['member *']);
+    await rig.advance(10_000);
+    expect([await reasonOf(temporary), grantsOf('ada')]).toEqual(['NotPermitted', ['viewer']]);
+  },
+);
