@@ -19,16 +19,16 @@ const RESTORE_MS = 3_600_000;
 const ARRIVAL_GAP_MS = 30_000;
 
 /** At each resync, removes the bindings that `undeclaredBindings` asks to. */
-export function* undeclaredChores(session: AstraSession): Iterable<Chore<AstraSession>> {
+export function* undeclaredChores(session: AstraSession): Generator<Chore<AstraSession>, void> {
   const view = { session, connection: session.connection, dependsOn() {} };
-  // The first guarded step only finds out who the operator is, which also changes what is spared.
-  if (!session.identity.userID)
-    yield* due(view)
-      .bindings.slice(0, 1)
-      .map((it) => choreFor(it, []));
   const { bindings, held } = due(view);
   const refusals: string[] = [];
-  yield* bindings.map((binding) => choreFor(binding, refusals));
+  for (const binding of bindings) {
+    const knewItself = session.identity.userID !== undefined;
+    yield choreFor(binding, refusals);
+    // That step may only have found out who the operator is, which also changes what is spared.
+    if (!knewItself && session.identity.userID) return yield* undeclaredChores(session);
+  }
   const [refusal] = refusals;
   session.removalHeld =
     refusal === undefined

@@ -48,14 +48,18 @@ describe('removal', () => {
     });
   });
 
-  test('takes one resync for an operator that does not know its own user yet', async () => {
-    const prepare = (astra) => addPerson(astra, 'bob', 'viewer');
-    const w = await world({ account: { undeclaredBindings: { policy: 'Remove' } }, prepare });
-    await w.apply(user('bob', observing), grant('bob', 'viewer', observing));
-    addPerson(w.astra, 'eve', 'admin');
-    await w.resync();
-    expect(['bob', 'eve', 'operator'].map(w.grantsOf)).toEqual([['viewer *'], ['viewer'], ['owner *']]);
-  });
+  test.each(['00000000', 'ffffffff'])(
+    'takes one resync for an operator that does not know its own user yet: id %s',
+    async (start) => {
+      const prepare = (astra) => addPerson(astra, 'bob', 'viewer');
+      const w = await world({ account: { undeclaredBindings: { policy: 'Remove' } }, prepare });
+      await w.apply(user('bob', observing), grant('bob', 'viewer', observing));
+      const userID = w.astra.users.add({ email: 'eve@example.com' }).id;
+      w.astra.bindings.add({ id: `${start}-0000-4000-8000-000000000001`, userID, role: 'admin' });
+      await w.resync();
+      expect(['bob', 'eve', 'operator'].map(w.grantsOf)).toEqual([['viewer *'], ['viewer'], ['owner *']]);
+    },
+  );
 
   test("leaves another cluster's, an orphan, one whose label was taken off, and a protected user's", async () => {
     const w = await account({ policy: 'Remove' }, { settings: { protectedUsers: ['glass@example.com'] } });
