@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { system } from '../../../src/systems/astra/system.ts';
 import { definitionsOf } from '../../../src/reconcile/index.ts';
-import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
+import { Priority } from '../../../src/remote/priority.ts';
 import { REASONS } from '../../../src/schema/outcome.ts';
 import { ALERTS, namesIn, PANEL_QUERIES } from '../../unit/ship/queries.ts';
 import { useSharedCluster } from '../support/cluster.ts';
@@ -16,7 +16,7 @@ const oneOf = (values: string[]) => new RegExp(`^(${values.join('|')})$`);
 const BOUNDS = {
   kind: oneOf(definitionsOf(system).map(({ type }) => type.kind)),
   reason: oneOf(Object.keys(REASONS)),
-  priority: oneOf(PRIORITY_NAMES),
+  priority: oneOf(Object.keys(Priority)),
   system: /^astra$/,
   account: /^counted$/,
   type: /^(users|groups|bindings)$/,

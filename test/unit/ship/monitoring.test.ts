@@ -4,7 +4,7 @@ import { load } from 'js-yaml';
 import { CHART } from '../../../scripts/generate/files.ts';
 import { metricsOf } from '../../../scripts/generate/metrics.ts';
 import { loadSystem, SYSTEM_NAMES } from '../../../src/cli/systems.ts';
-import { PRIORITY_NAMES } from '../../../src/manager/metrics.ts';
+import { Priority } from '../../../src/remote/priority.ts';
 import { REASONS } from '../../../src/schema/outcome.ts';
 import { scratch } from '../cli/scratch.ts';
 import { read } from './manual.ts';
@@ -25,7 +25,7 @@ test.for([...ALERTS.map(({ expr }) => expr), ...PANEL_QUERIES].filter((query) =>
       expect([...metric.labelNames, 'le', 'job', 'instance']).toEqual(expect.arrayContaining(names.labels));
     }
     expect(Object.keys(REASONS)).toEqual(expect.arrayContaining(valuesOf('reason', query)));
-    expect(PRIORITY_NAMES).toEqual(expect.arrayContaining(valuesOf('priority', query)));
+    expect(Object.keys(Priority)).toEqual(expect.arrayContaining(valuesOf('priority', query)));
   },
 );
 
