@@ -1,7 +1,8 @@
 import type { Definition } from '../../src/schema/definition.ts';
 import { definitionsOf, type System } from '../../src/reconcile/index.ts';
 import { apiVersionOf } from '../../src/kube/cluster.ts';
-import { type OpenApiSchema, toCrd } from '../../src/schema/crd.ts';
+import { toCrd } from '../../src/schema/crd.ts';
+import type { OpenApiSchema } from '../../src/schema/openapi.ts';
 import type { Files } from './files.ts';
 import { code, page, prose, table } from './markdown.ts';
 

@@ -8,7 +8,7 @@ import {
   type PlannedChange,
   type Value,
 } from '../plan/result.ts';
-import { groupBy } from '../systems/astra/audit/order.ts';
+import { groupBy } from '../plan/order.ts';
 import { codeBlock, inlineCode } from './output/markdown.ts';
 import { type Colour, type Paint, painter } from './output/terminal.ts';
 import { counted, json, plain } from './output/text.ts';

@@ -18,7 +18,7 @@ import {
   type WatchRequest,
   type WriteOptions,
 } from './cluster.ts';
-import type { KubeConfig } from './config.ts';
+import type { KubeConfig } from './server-config.ts';
 import { Connections, type KubeRequest } from './connections.ts';
 import { DeadlineError, withDeadline } from '../remote/deadline.ts';
 import { lineSplitter } from './lines.ts';

@@ -2,21 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { type CredentialSource, fromFiles } from './credentials.ts';
-
-/** How to reach one API server. */
-export interface KubeConfig {
-  /** May have a path, as behind Rancher. */
-  server: string;
-  /** The pod's namespace, or the context's, or `default`. */
-  namespace: string;
-  credentials: CredentialSource;
-  insecureSkipTLSVerify?: boolean;
-  tlsServerName?: string;
-  proxyUrl?: string;
-  /** Sent with every request. */
-  headers?: Record<string, string | string[]>;
-}
+import { fromFiles } from './credentials.ts';
+import type { KubeConfig } from './server-config.ts';
 
 export interface Surroundings {
   env?: NodeJS.ProcessEnv;

@@ -1,7 +1,7 @@
 import type { Dispatcher } from 'undici';
 import { dial } from '../remote/dial.ts';
 import { parseProxy } from '../remote/proxy-settings.ts';
-import type { KubeConfig } from './config.ts';
+import type { KubeConfig } from './server-config.ts';
 import type { Credentials } from './credentials.ts';
 
 /**

@@ -7,7 +7,7 @@ import type { Cluster, User } from '@kubernetes/client-node/dist/config_types.js
 import { load, YAMLException } from 'js-yaml';
 import * as z from 'zod';
 import { parseProxy } from '../remote/proxy-settings.ts';
-import type { KubeConfig } from './config.ts';
+import type { KubeConfig } from './server-config.ts';
 import { type Credentials, type CredentialSource, fromFiles } from './credentials.ts';
 import { execPlugin, withPlugin } from './exec-plugin.ts';
 

@@ -5,7 +5,7 @@ import { type Change, ownerLabelFor, parseOwnerLabel, type System } from '../rec
 import type { Send } from '../remote/message.ts';
 import type { Definition } from '../schema/definition.ts';
 import type { CommonSpec, ConnectionSpec, Resource } from '../schema/resource.ts';
-import { by } from '../systems/astra/audit/order.ts';
+import { by } from './order.ts';
 import { editsOf } from './edits.ts';
 import { findings, type Remark } from './findings.ts';
 import { comparePeople, type Holdings, type Roles } from './people.ts';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOf } from '../kube/cluster.ts';
 import type { CommonSpec } from '../schema/resource.ts';
-import { by, groupBy } from '../systems/astra/audit/order.ts';
+import { by, groupBy } from './order.ts';
 import { type Declared, idOf, type PlanRequest, removedBy } from './request.ts';
 import { type Edit, type FieldChange, type PlannedChange, toValue } from './result.ts';
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { by } from '../systems/astra/audit/order.ts';
+import { by } from './order.ts';
 
 /** Something that a person may do. */
 export interface Access {

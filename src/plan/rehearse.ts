@@ -8,7 +8,7 @@ import type { Send } from '../remote/message.ts';
 import { sleep } from '../remote/retry.ts';
 import { conditionOf } from '../schema/conditions.ts';
 import { FINALIZER, type Resource } from '../schema/resource.ts';
-import { by } from '../systems/astra/audit/order.ts';
+import { by } from './order.ts';
 import type { Declared } from './request.ts';
 
 export interface Rehearsed {

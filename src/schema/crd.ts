@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { ResourceType } from '../kube/cluster.ts';
 import { ruleAgainstBlanks } from './limits.ts';
+import type { OpenApiSchema } from './openapi.ts';
 import { referencesIn } from './references.ts';
 
 export interface PrinterColumn {
@@ -19,21 +20,6 @@ export interface CrdSource {
   spec: z.ZodType;
   status: z.ZodType;
   columns: PrinterColumn[];
-}
-
-/** A structural schema, as a CRD holds it. */
-export interface OpenApiSchema {
-  type?: string;
-  description?: string;
-  format?: string;
-  pattern?: string;
-  default?: unknown;
-  enum?: unknown[];
-  required?: string[];
-  properties?: Record<string, OpenApiSchema>;
-  items?: OpenApiSchema;
-  additionalProperties?: OpenApiSchema | boolean;
-  [keyword: string]: unknown;
 }
 
 export type Crd = ReturnType<typeof toCrd>;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { LAST_APPLIED } from './annotations.ts';
-import type { OpenApiSchema } from './crd.ts';
+import type { OpenApiSchema } from './openapi.ts';
 import type { Resource } from './resource.ts';
 
 // A limit is an optional field that allows more when it is unset. A template may leave one with no value, which

@@ -1,4 +1,4 @@
-import type { OpenApiSchema } from './crd.ts';
+import type { OpenApiSchema } from './openapi.ts';
 
 /** A field that names another Kubernetes object. By convention it is called `somethingRef`, and holds a `name`. */
 export interface Reference {

@@ -2,7 +2,7 @@ import { apiVersionOf } from '../../kube/cluster.ts';
 import type { Candidate, Candidates } from '../../schema/candidate.ts';
 import type { ImportedManifest, ImportOptions } from '../../systems/astra/audit/import.ts';
 import { assignNames, slug } from '../../systems/astra/audit/names.ts';
-import { by, groupBy } from '../../systems/astra/audit/order.ts';
+import { by, groupBy } from '../../plan/order.ts';
 import { counted } from '../output/text.ts';
 
 export interface Adoption {

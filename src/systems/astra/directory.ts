@@ -1,8 +1,15 @@
-import type { Notice } from '../../reconcile/index.ts';
+import type { Connection, Input, Notice } from '../../reconcile/index.ts';
+import type { AstraClient } from './api/client.ts';
+import type { Inventory } from './api/inventory.ts';
 import { type LdapSetting, readLdapSetting } from './api/ldap-setting.ts';
-import type { AstraInput, AstraSession } from './session.ts';
 
 const DEPENDENCY_KEY = 'directory';
+
+interface Account {
+  inventory: Inventory;
+  lister: AstraClient;
+  connection: Connection;
+}
 
 /** What is known of Astra's connection to LDAP, without which no LDAP user or group member can sign in. */
 export class Directory {
@@ -11,7 +18,7 @@ export class Directory {
   #isReading = false;
 
   /** Nothing waits for this, and if the setting cannot be read, what was known stands. */
-  async refresh({ inventory, lister, connection }: AstraSession): Promise<void> {
+  async refresh({ inventory, lister, connection }: Account): Promise<void> {
     const isUsed =
       [...inventory.groups.values()].length > 0 ||
       [...inventory.users.values()].some((it) => it.authProvider === 'ldap');
@@ -36,7 +43,9 @@ function troubleOf({ isEnabled, errors }: LdapSetting): Notice | undefined {
 }
 
 /** For an LDAP user or a group. */
-export function directoryCondition(input: AstraInput): Record<string, Notice | undefined> {
+export function directoryCondition(
+  input: Input & { session: { directory: Directory } },
+): Record<string, Notice | undefined> {
   input.dependsOn(DEPENDENCY_KEY);
   const { known } = input.session.directory;
   return known ? { DirectoryUnavailable: known.trouble } : {};

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { type Definition, define, type FactsOf, type SpecOf } from '../../schema/definition.ts';
-import { loginSecretRef } from '../../credentials/login.ts';
+import { loginSecretRef } from '../../credentials/index.ts';
 import {
   commonFields,
   connectionFields,

@@ -1,4 +1,4 @@
-import { readLogin } from '../../credentials/login.ts';
+import { readLogin } from '../../credentials/index.ts';
 import { Blocked, type Connection, OWNER_LABEL, type Session } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { ElementClient } from './api/client.ts';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { readLogin } from '../../credentials/login.ts';
+import { readLogin } from '../../credentials/index.ts';
 import { Blocked, type Connection, requireValue, type Session } from '../../reconcile/index.ts';
 import { Priority, type Urgency } from '../../remote/priority.ts';
 import { keyOf } from '../../kube/cluster.ts';

@@ -31,10 +31,10 @@ async function upgrade(name: string) {
   return { system, simulator, rig, remote, stored: kubernetes, remoteWrites };
 }
 
-const essenceOf = ({ kind, metadata: { name, uid, labels, annotations, finalizers }, spec, data, status }) => ({
-  ...{ kind, name, uid, labels, annotations, finalizers, spec, data },
-  ...{ id: status?.id, owned: status?.owned, reason: readyOf({ status })?.reason },
-});
+function essenceOf({ kind, metadata: { name, uid, labels, annotations, finalizers }, spec, data, status = {} }) {
+  const [{ id, owned }, reason] = [status, readyOf({ status })?.reason];
+  return { kind, name, uid, labels, annotations, finalizers, spec, data, id, owned, reason };
+}
 
 /** Astra's one write gives a binding the label that tells `access` when it expires. */
 const FIRST_WRITES = { astra: ['PUT roleBindings/{id}'] };
@@ -50,9 +50,10 @@ test.each(SYSTEM_NAMES)('every kind that an earlier release stored for %s is tak
 
 test('in Astra, nothing changes but that label', async () => {
   const { simulator: astra, remote } = await upgrade('astra');
-  const contentOf = ({ metadata, lastActTimestamp: _, ...fields }) => ({
-    ...fields,
-    labels: Object.entries(labelsOf({ metadata })).filter(([name]) => name !== 'astra-operator.io/expires-at').toSorted(),
+  const contentOf = (object) => ({
+    ...object,
+    lastActTimestamp: undefined,
+    metadata: { ...labelsOf(object), 'astra-operator.io/expires-at': undefined },
   });
   const { users, groups, roleBindings, tokens } = remote.objects;
   const held = [astra.users, astra.groups, astra.bindings, astra.tokens].flatMap((it) => it.list());
@@ -66,15 +67,24 @@ test("Astra's stored overlap ends, its grant expires, and its parked user can be
     return [isEnabled, ...astra.bindings.of(id).map(({ role }) => role)];
   };
   const working = () => Object.values(remote.bearers).map((bearer) => astra.tokens.works(bearer));
-  expect([working(), accessOf('grace'), accessOf('left')]).toEqual([[true, true, true], ['true', 'admin'], ['false', 'viewer']]);
+  expect([working(), accessOf('grace'), accessOf('left')]).toEqual([
+    [true, true, true],
+    ['true', 'admin'],
+    ['false', 'viewer'],
+  ]);
   await rig.apply(resource('AstraRoleBinding', 'back', { userRef: { name: 'left' }, role: 'member' }, 'default'));
   await rig.advance(120 * MINUTE);
-  expect([working(), accessOf('grace'), accessOf('left')]).toEqual([[true, false, true], ['false', 'viewer'], ['true', 'member']]);
+  expect([working(), accessOf('grace'), accessOf('left')]).toEqual([
+    [true, false, true],
+    ['false', 'viewer'],
+    ['true', 'member'],
+  ]);
 });
 
 test("Alibaba's stored overlap ends, and leaves the key that is in the Secret", async () => {
   const { simulator, rig, stored } = await upgrade('alibaba');
-  const keys = () => [...simulator.state.User.values()].find(({ name }) => name === 'ci').keys.map(({ secret }) => secret);
+  const keys = () =>
+    [...simulator.state.User.values()].find(({ name }) => name === 'ci').keys.map(({ secret }) => secret);
   const { data } = stored.find(({ kind, metadata }) => kind === 'Secret' && metadata.name === 'ci-key');
   expect(keys()).toHaveLength(2);
   await rig.advance(60 * MINUTE);

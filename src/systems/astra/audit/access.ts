@@ -5,7 +5,7 @@ import { EXPIRES_AT_LABEL, isDeleted, isParked, PURGE_AT_LABEL, timeIn } from '.
 import { isReservedLabel } from '../schemas/common.ts';
 import { hasOwnerLabel, type IsManaged } from './declarations.ts';
 import { Details } from './details.ts';
-import { by, groupBy } from './order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 import { needingConnector } from './reach.ts';
 import type { AccountContents, AccountReader } from './reader.ts';
 import { ScopeNames } from './scope-names.ts';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { by, groupBy } from './order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 
 /** A row that came, went or changed. It has its present values, or its last ones if it went. */
 export interface Difference<Row> {

@@ -11,7 +11,7 @@ import { isReservedLabel } from '../schemas/common.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { assignNames, slug } from './names.ts';
-import { by, groupBy } from './order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 import type { AccountContents } from './reader.ts';
 import { ScopeNames } from './scope-names.ts';
 

@@ -2,7 +2,7 @@ import { rank } from '../api/model.ts';
 import { emailKey } from '../api/natural-keys.ts';
 import { type Access, type Survey, works } from './access.ts';
 import { type Comparison, type Difference, differences } from './differences.ts';
-import { groupBy } from './order.ts';
+import { groupBy } from '../../../plan/order.ts';
 import { needingConnector, type Reaches } from './reach.ts';
 import { readTokens, type TokenRow } from './tokens.ts';
 

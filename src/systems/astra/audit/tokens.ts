@@ -2,7 +2,7 @@ import { RemoteError } from '../../../remote/remote-error.ts';
 import { tokensOf } from '../api/wire.ts';
 import { type Access, type Survey, works } from './access.ts';
 import { timestamp } from './details.ts';
-import { by, groupBy } from './order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 
 export interface TokenRow {
   /** An email. */

@@ -1,4 +1,4 @@
-import { offerPassword } from '../../../credentials/password.ts';
+import { offerPassword } from '../../../credentials/index.ts';
 import type { Io } from '../../../reconcile/index.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { nameOf } from '../api/inventory.ts';

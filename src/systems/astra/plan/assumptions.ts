@@ -2,7 +2,7 @@ import type { CommonSpec } from '../../../schema/resource.ts';
 import { keyOf } from '../../../kube/cluster.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { labelOf } from '../api/model.ts';
-import { by, groupBy } from '../audit/order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 import { CREATED_IN_LABEL, REVISION_LABEL } from '../kinds/labels.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import { isReservedLabel } from '../schemas/common.ts';

@@ -11,7 +11,7 @@ import {
   type User,
 } from '../api/model.ts';
 import { BINDINGS, CREDENTIALS, GROUPS, tokensOf, USERS } from '../api/wire.ts';
-import { by, groupBy } from '../audit/order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 import { ScopeNames } from '../audit/scope-names.ts';
 import {
   DELETED_FROM_LABEL,

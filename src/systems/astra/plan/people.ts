@@ -1,6 +1,6 @@
 import { type Access, comparePeople, type Holdings, hold, type Person, type Roles } from '../../../plan/people.ts';
 import { type AstraObject, type Binding, canSignIn, type Group, rank, type User } from '../api/model.ts';
-import { groupBy } from '../audit/order.ts';
+import { groupBy } from '../../../plan/order.ts';
 import type { AccountContents } from '../audit/reader.ts';
 import { ScopeNames } from '../audit/scope-names.ts';
 import { EXPIRES_AT_LABEL } from '../kinds/labels.ts';

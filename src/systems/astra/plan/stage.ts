@@ -1,10 +1,9 @@
-import { RECORD_ANNOTATION, type CredentialRecord } from '../../../credentials/record.ts';
-import { KIND_LABEL } from '../../../credentials/secret.ts';
+import { type CredentialRecord, KIND_LABEL, RECORD_ANNOTATION } from '../../../credentials/index.ts';
 import { OWNER_LABEL, versionOf } from '../../../reconcile/index.ts';
 import { COPY_LIMITS, COPY_SECRET, emptyCluster, place } from '../../../plan/rehearse.ts';
 import { keyOf, type ObjectName, SECRET, type Secret } from '../../../kube/cluster.ts';
 import type { AstraObject } from '../api/model.ts';
-import { by, groupBy } from '../audit/order.ts';
+import { by, groupBy } from '../../../plan/order.ts';
 import { type AccountSpec, AstraAccount } from '../schemas/account.ts';
 import { AstraToken, type TokenSpec } from '../schemas/token.ts';
 import { AstraUser, type UserSpec } from '../schemas/user.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { initialPassword } from '../../../credentials/password.ts';
+import { initialPassword } from '../../../credentials/index.ts';
 import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
 import { CATEGORY, common, email, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
 import { LIMIT } from '../../../schema/limits.ts';

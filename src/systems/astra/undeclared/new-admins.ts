@@ -1,6 +1,7 @@
+import type { Connection } from '../../../reconcile/index.ts';
+import type { Inventory } from '../api/inventory.ts';
 import { rank } from '../api/model.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
-import type { AstraSession } from '../session.ts';
 
 /** When an admin or owner binding that no resource owns last appeared. That outlasts the binding's removal. */
 export class NewAdmins {
@@ -9,7 +10,7 @@ export class NewAdmins {
   #known?: Set<string>;
 
   /** Call it after each resync, before anything is removed. */
-  look({ connection, inventory }: AstraSession): void {
+  look({ connection, inventory }: { connection: Connection; inventory: Inventory }): void {
     const known = new Set<string>();
     for (const { id, role, owner, createdAt = 0 } of inventory.bindings.values()) {
       if (

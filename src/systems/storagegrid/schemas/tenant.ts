@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type SpecOf } from '../../../schema/definition.ts';
-import { loginSecretRef } from '../../../credentials/login.ts';
+import { loginSecretRef } from '../../../credentials/index.ts';
 import {
   connectionFields,
   connectionRules,
