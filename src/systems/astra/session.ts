@@ -54,10 +54,8 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   readonly inventory: Inventory;
   identity: Identity = { token: '', secretVersion: '', since: 0 };
   census?: Census;
-  /** Why the last resync could not carry out recorded deletions. */
-  refusedDeletions: string[] = [];
-  /** Why the last resync left undeclared bindings that it was to remove. */
-  removalHeld?: Notice;
+  /** Why the chores left something undone. Until one is known, what an earlier process stored stands. */
+  readonly choreConditions: Partial<Record<'DeletionDeferred' | 'RemovalHeld', Notice | undefined>> = {};
   readonly newAdmins = new NewAdmins();
   readonly directory = new Directory();
 
@@ -104,9 +102,8 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   conditions(): Record<string, Notice | undefined> {
     return {
       Recoverable: recoverableCondition(this.connection),
-      DeletionDeferred: deferred(this.refusedDeletions),
       ProtectedUserMissing: missingProtectedUsers(this),
-      RemovalHeld: this.removalHeld,
+      ...this.choreConditions,
     };
   }
 
@@ -128,12 +125,6 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
     this.identity = { token, secretVersion, userID, tokenID: recordOf(secret)?.id, since: monotonic() };
     this.connection.notify(ACCOUNT_TOKEN);
   }
-}
-
-function deferred([first, ...others]: string[]): Notice | undefined {
-  const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
-  const message = `Git has deleted something that goes as soon as that is allowed; to keep it, declare it again. ${first}${more}`;
-  return first === undefined ? undefined : { reason: 'Protected', message, warn: true };
 }
 
 /** Who each AstraAccount signs in as. Two of them may be for one account in Astra. */

@@ -1,11 +1,12 @@
-import { mayBeReviving, type Chore, type Freshness, sharingOwner } from '../../../reconcile/index.ts';
+import { type Chore, type Freshness, mayBeReviving, type Notice, sharingOwner } from '../../../reconcile/index.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
 import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
 import { type AstraStep, deleteStep, type Managed } from '../kinds/steps.ts';
 import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
-import { guardPrincipal, noteRefusal } from '../rules/lock-out.ts';
+import { guardPrincipal } from '../rules/lock-out.ts';
+import { Refusals } from '../rules/refusals.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
@@ -63,13 +64,19 @@ export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraS
     if (isDeleted(user) && (isToBeDisabled(user) || isPurgeDue(view, user))) due.push(user);
   for (const others of [inventory.groups, inventory.bindings])
     for (const it of others.values()) if (isDeleted(it)) due.push(it);
-  const refusals: string[] = [];
+  const refusals = new Refusals();
   for (const object of due.filter((it) => isDeletedHere(view, it))) {
     yield {
       subjects: ['role' in object ? object.principalID : object.id],
       plan: async (caller, freshness) =>
-        (await stepsFor(caller, object, freshness)).map((step) => noteRefusal(step, refusals)),
+        (await stepsFor(caller, object, freshness)).map((step) => refusals.watch(step)),
     };
   }
-  session.refusedDeletions = refusals;
+  if (refusals.isComplete) session.choreConditions.DeletionDeferred = deferred(refusals.messages);
+}
+
+function deferred([first, ...others]: string[]): Notice | undefined {
+  const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
+  const message = `Git has deleted something that goes as soon as that is allowed; to keep it, declare it again. ${first}${more}`;
+  return first === undefined ? undefined : { reason: 'Protected', message, warn: true };
 }

@@ -5,7 +5,7 @@ import { type Binding, canSignIn, type Grant, type Group, type User } from '../a
 import { emailKey } from '../api/natural-keys.ts';
 import { groupsOf } from '../api/wire.ts';
 import { covers, NO_ACCESS } from '../kinds/grant.ts';
-import type { AstraStep, Managed } from '../kinds/steps.ts';
+import type { Managed } from '../kinds/steps.ts';
 import { type AccountView, type AstraCaller, clientOf, identities, LAG_MS } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
 import { checkNotOwn, probeFor } from './own-user.ts';
@@ -62,17 +62,6 @@ function guarded<C extends AstraCaller>(
     probe ?? { ...step, lock, guard: async (caller) => (await judge(caller)) ?? checkNotOwn(caller, loss.principal) }
   );
 }
-
-/** For a chore. A refusal shows in a condition of its own: the account is none the less Ready. */
-export const noteRefusal = (step: AstraStep, refusals: string[]): AstraStep => ({
-  ...step,
-  async guard(caller) {
-    const refusal = await step.guard?.(caller);
-    if (refusal?.reason !== 'Protected') return refusal;
-    refusals.push(refusal.message);
-    return notYet(0, refusal.message);
-  },
-});
 
 const costsAnOwner = ({ lost }: Loss): boolean => lost.some(({ role }) => role === 'owner');
 

@@ -6,7 +6,7 @@ import { takeCensus } from '../census.ts';
 import { PROBE_LABEL, without } from '../kinds/labels.ts';
 import type { AstraStep } from '../kinds/steps.ts';
 import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
-import { noteRefusal } from '../rules/lock-out.ts';
+import { Refusals } from '../rules/refusals.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
@@ -22,15 +22,15 @@ const ARRIVAL_GAP_MS = 30_000;
 export function* undeclaredChores(session: AstraSession): Generator<Chore<AstraSession>, void> {
   const view = { session, connection: session.connection, dependsOn() {} };
   const { bindings, held } = due(view);
-  const refusals: string[] = [];
+  const refusals = new Refusals();
   for (const binding of bindings) {
     const knewItself = session.identity.userID !== undefined;
     yield choreFor(binding, refusals);
     // That step may only have found out who the operator is, which also changes what is spared.
     if (!knewItself && session.identity.userID) return yield* undeclaredChores(session);
   }
-  const [refusal] = refusals;
-  session.removalHeld =
+  const [refusal] = refusals.messages;
+  session.choreConditions.RemovalHeld =
     refusal === undefined
       ? (held ?? earlierRefusal(view))
       : { reason: 'Protected', message: `${refusal} Or declare the binding.`, warn: true };
@@ -88,9 +88,9 @@ function doubtAboutCluster(view: AccountView, resources: Resource[]): Notice | u
   return { reason: 'Restoring', message, warn: true };
 }
 
-const choreFor = ({ id, principalID }: Binding, refusals: string[]): Chore<AstraSession> => ({
+const choreFor = ({ id, principalID }: Binding, refusals: Refusals): Chore<AstraSession> => ({
   subjects: [principalID],
-  plan: async (caller, freshness) => (await stepsFor(caller, id, freshness)).map((step) => noteRefusal(step, refusals)),
+  plan: async (caller, freshness) => (await stepsFor(caller, id, freshness)).map((step) => refusals.watch(step)),
 });
 
 async function stepsFor(

@@ -274,6 +274,17 @@ describe('a deletion that the lock-out guard refuses', () => {
     expect(person('ada')).toBeUndefined();
   });
 
+  test('still shows on the account while a new process has yet to try it', async () => {
+    const { remove, rig, account, conditionOf } = await start(protectedAda, [ada, admin, user('bob')]);
+    await remove(ada, admin);
+    await rig.advance(HOUR);
+    expect(await conditionOf(account, 'DeletionDeferred')).toBeDefined();
+    rig.writes.length = 0;
+    await rig.start();
+    await rig.advance(HOUR);
+    expect(rig.writes).toEqual([]);
+  });
+
   test('is called off by a revert', async () => {
     const { apply, remove, rig, account, access, identity, before, reasonsOf } = await start(protectedAda);
     await remove(ada, admin);
