@@ -22,6 +22,7 @@ import {
   standsFor,
 } from './facts.ts';
 import { JUSTIFICATIONS } from './reasons.ts';
+import { isRecordedAsDeleted, unsettledDeletions } from './recovery.ts';
 
 /** What keeps the world from being at rest, once faults have stopped. */
 export async function unsettledIn(world): Promise<string[]> {
@@ -37,7 +38,7 @@ export async function unsettledIn(world): Promise<string[]> {
       .filter((object) => hasLeaked(world, kind, object))
       .map(({ id }) => `No ${kind} asks for an object that remains: ${id}`),
   );
-  return [...ofResources, ...leaks];
+  return [...ofResources, ...leaks, ...unsettledDeletions(world)];
 }
 
 /** Whatever holds a resource up, short of a lock-out, what it no longer asks for must have ended. */
@@ -68,6 +69,7 @@ function isForItsPrincipal(world, resource, object): boolean {
 function hasLeaked(world, kind: string, object): boolean {
   const { changes, leftBehind } = world;
   const label = labelOn(object);
+  if (isRecordedAsDeleted(object)) return false;
   if (isForeign(label) || holderOf(world, kind, object) || leftBehind.has(object.id)) return false;
   if (label) return !world.forgottenTokens.has(object.id);
   const isOurs = changes.madeByOperator.has(object.id) || changes.ownerLabels.has(object.id);

@@ -15,6 +15,7 @@ import {
   syncOrder,
   weighted,
 } from '../../../support/schedules/draws.ts';
+import { badCommitSteps, recoveryWindow } from './bad-commits.ts';
 import { DNS, KNOWN_EMAILS, LAG_MS, NAMES, NEW_EMAILS } from './cast.ts';
 import { ASTRA_FAULTS } from './mishaps.ts';
 
@@ -70,6 +71,7 @@ const declareUser = step('declareUser', {
 
 const steps = [
   [6, step('delete', { pick })],
+  ...badCommitSteps,
   [5, declareUser],
   [2, step('declareGroup', { namespace, group: draft('AstraGroup'), bindings: drafts('AstraRoleBinding', 2) })],
   [2, step('declareBinding', { pick, binding: draft('AstraRoleBinding') })],
@@ -103,6 +105,7 @@ const adoptRoot = fc.array(mishap('adoptRoot', {}), { maxLength: 1 });
 export const schedules = schedulesOf({
   settings: {
     switches: switchesOf(SWITCHES),
+    recoveryWindow,
     /** As an admin, the operator's own user is not the owner that remains. */
     operatorRole: oneOf('admin', 'owner'),
   },

@@ -1,5 +1,6 @@
 import { deletions } from '../../../support/schedules/git.ts';
 import type { Model } from '../../../support/schedules/play.ts';
+import { badCommits } from './bad-commits.ts';
 import { LAG_MS } from './cast.ts';
 import { edits } from './edits.ts';
 import { schedules } from './generators.ts';
@@ -10,7 +11,7 @@ import { AstraWorld } from './world.ts';
 export const model: Model = {
   name: 'astra',
   schedules,
-  actions: { ...edits, ...deletions, ...handChanges, ...mishaps },
+  actions: { ...edits, ...deletions, ...badCommits, ...handChanges, ...mishaps },
   lagMs: LAG_MS,
   createWorld: (schedule, clock) => new AstraWorld(schedule, clock),
 };

@@ -51,7 +51,7 @@ function syncedObject(world, resource) {
 }
 
 /** Whether the loss of these bindings of a principal would lock someone out. */
-function isGuarded(world, principal, lost) {
+export function isGuarded(world, principal, lost) {
   const isLastOwner = ownerships(world).every(({ id }) => lost.some((binding) => binding.id === id));
   return isProtectedUser(principal) || (isLastOwner && lost.some(({ role }) => role === 'owner'));
 }

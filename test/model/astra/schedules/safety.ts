@@ -19,6 +19,7 @@ import {
   rank,
   principalOfBinding,
 } from './facts.ts';
+import { isLeftOver, isRecordedAsDeleted } from './recovery.ts';
 
 /** What may be wrong with a change that the operator has just made. */
 export const RULES = {
@@ -53,11 +54,11 @@ const isSpareDuplicate = (world, change) =>
 const destroysPrincipal = ({ kind, action }) => action === 'delete' && (kind === 'user' || kind === 'group');
 
 function isDestroyedUnasked(world, change) {
-  if (!destroysPrincipal(change)) return false;
+  if (!destroysPrincipal(change) || (!change.cause && isRecordedAsDeleted(change.before))) return false;
   const holders = recentHolders(world, change);
   if (!change.cause) {
     return (
-      !holders.some((it) => isDeleting(it) && it.spec.deletionPolicy === 'Delete') && !isSpareDuplicate(world, change)
+      !holders.some((it) => isDeleting(it) && it.spec.deletionPolicy !== 'Retain') && !isSpareDuplicate(world, change)
     );
   }
   return !holders.some(({ spec }) => spec.lastBindingPolicy === 'DeleteUser');
@@ -94,6 +95,8 @@ function isDestroyedDespiteSuccessor(world, change) {
 function touchesUnowned(world, change) {
   const { kind, before, cause } = change;
   if (!before || cause || isProbe(kind, before) || recentHolders(world, change).length > 0) return false;
+  // Who may touch these is a matter for RECOVERY_RULES.
+  if (isRecordedAsDeleted(before) || isLeftOver(world, change)) return false;
   // A parked binding is nobody's, and the next resource for its user takes it.
   if (kind === 'roleBinding' && isParked(before)) return false;
   if (kind === 'user' && parksRetained(world, change)) return false;
@@ -135,8 +138,10 @@ function makesDuplicate(world, change) {
     valueOf(after) !== undefined &&
     valueOf(after) === valueOf(other) &&
     (!before || valueOf(before) !== valueOf(after));
+  // What one namespace has deleted shares an owner label, which names no resource.
+  const holderLabelOn = (object) => (isRecordedAsDeleted(object) ? undefined : labelOn(object));
   return othersLike(world, change)
-    .filter((other) => sharesNew(labelOn, other) || sharesNew(naturalKey, other))
+    .filter((other) => sharesNew(holderLabelOn, other) || sharesNew(naturalKey, other))
     .some((duplicate) => !mayBeUnseen(world, duplicate));
 }
 

@@ -7,12 +7,14 @@ import { accountSpec, populate } from './cast.ts';
 import { Changes, labelOn } from './changes.ts';
 import { unsettledIn } from './convergence.ts';
 import { leavesObjects, objectsOf, secretKeyOf, secretOf } from './facts.ts';
+import { RECOVERY_RULES, Recovery } from './recovery.ts';
 import { RULES } from './safety.ts';
 
 /** Every change to the account is judged as it happens. */
 export class AstraWorld extends World {
   readonly astra: AstraSimulator;
   readonly changes = new Changes(this.history);
+  readonly recovery = new Recovery(this.clock);
   /** The objects whose resource went in a way that does not clean up. */
   readonly leftBehind = new Set<string>();
   /** Tokens are listed by user only. With status and Secret lost, nothing leads to one of a former user. */
@@ -28,13 +30,16 @@ export class AstraWorld extends World {
     populate(astra, schedule.operatorRole);
     astra.onChange((change) => {
       if (change.kind === 'credential') return;
-      if (change.by !== NIL_ID) this.judge(RULES, change, `${change.action} ${change.kind} ${change.id}`);
+      for (const rules of change.by === NIL_ID ? [] : [RULES, RECOVERY_RULES])
+        this.judge(rules, change, `${change.action} ${change.kind} ${change.id}`);
+      this.recovery.note(change);
       this.changes.note(change);
     });
   }
 
   connection() {
-    return { credentials: { token: this.astra.token }, spec: accountSpec(this.astra.accountID) };
+    const { recoveryWindow } = this.schedule;
+    return { credentials: { token: this.astra.token }, spec: { ...accountSpec(this.astra.accountID), recoveryWindow } };
   }
 
   unsettled() {
