@@ -37,17 +37,13 @@ export async function tryStored(io: Io<TokenInput>, token: TokenName, value: str
     await clientOf(io).get(tokensOf(token.userID), token.id);
     if (!(await isRecognised(io, token, value))) return 'wrong';
   }
-  noteProven(io, token.id, value);
   return 'works';
 }
 
 /** Astra does not document whether the bearer value is a new token as it is returned, or decoded. */
 export async function bearerOf(io: Io<TokenInput>, token: TokenName, returned: string): Promise<string> {
-  for (const value of [returned, Buffer.from(returned, 'base64').toString()]) {
-    if (!(await isRecognised(io, token, value))) continue;
-    noteProven(io, token.id, value);
-    return value;
-  }
+  for (const value of [returned, Buffer.from(returned, 'base64').toString()])
+    if (await isRecognised(io, token, value)) return value;
   throw new RemoteError('Unavailable', 'Astra does not accept the token that it has just issued.');
 }
 
@@ -86,11 +82,12 @@ export async function checkRights(
 async function isRecognised(io: Io<TokenInput>, { id, userID }: TokenName, value: string): Promise<boolean> {
   if (!fitsInHeader(value)) return false;
   try {
-    await io.session.client(io.urgency, value).get(tokensOf(userID), id);
-    return true;
+    // A false denial may not have looked at the caller, so the value is then tried again next time.
+    if (!(await io.session.client(io.urgency, value).get(tokensOf(userID), id))) return true;
   } catch (error) {
     if (hasRemoteCode(error, Problem.noToken, Problem.invalidToken)) return false;
-    if (isForbidden(error)) return true;
-    throw error;
+    if (!isForbidden(error)) throw error;
   }
+  noteProven(io, id, value);
+  return true;
 }

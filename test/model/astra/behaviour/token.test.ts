@@ -79,6 +79,15 @@ test.each([
 const SECRET = { group: '', version: 'v1', kind: 'Secret', plural: 'secrets', namespaced: true };
 const patchSecret = (rig, patch) => rig.store.patch(SECRET, { namespace: 'identity', name: 'ci' }, patch);
 
+test('a false denial does not prove the wrong form of a token', async () => {
+  const { astra, apply, resync, valuesOf } = await world({ switches: { bearer: 'decoded' } });
+  await apply(user('operator', { email: astra.users.get(astra.operatorUserID).email, managementPolicy: 'Observe' }));
+  astra.intercept(astraFaults.problem(2), { method: 'GET', route: 'users/{id}/tokens/{id}', times: 1 });
+  await apply(token('operator'));
+  await resync();
+  expect(astra.tokens.works((await valuesOf('operator')).token)).toBe(true);
+});
+
 test('one stray 401 does not cost a token that works', async () => {
   const { astra, restart, resync, value, first } = await withToken();
   astra.intercept(astraFaults.problem(4), { route: 'users/{id}/tokens/{id}', times: 1 });

@@ -38,10 +38,12 @@ function lagReads(world, step) {
   const replies = [];
   const serveStale = async ({ path }, next) => {
     const at = clock.now;
+    const reply = await next();
+    // Only the object lags, not the check of who asks.
+    if (reply.status === 401 || reply.status === 403) return reply;
     if (changes.createdAt.get(path.split('/').at(-1)) > at - lagMs) return problemReply(2);
     const stale = replies.find((it) => it.path === path && it.at > at - lagMs);
     if (stale) return stale.reply;
-    const reply = await next();
     if (reply.status === 200) replies.push({ path, at, reply });
     return reply;
   };
