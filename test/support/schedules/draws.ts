@@ -45,6 +45,7 @@ const MISHAPS = [
   [1, mishap('dropWatches', { isTooOld: fc.boolean() })],
   [4, mishap('kill', { skip: fc.nat(6), lands: fc.boolean(), downMs: oneOf(200, 2000, 6000) })],
   [1, step('restore', { withStatus: fc.boolean(), withSecrets: fc.boolean(), gapMs: oneOf(0, 300) })],
+  [2, step('stepClock', { skewMs: oneOf(-600_000, 600_000, -5000, 5000, 0) })],
 ];
 
 /** Whole schedules. `steps` holds pairs of a weight and a step; the mishaps of every system are added to them. */
