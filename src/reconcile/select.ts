@@ -38,8 +38,10 @@ export function select(task: Task, io: Io, { steps: planned = [], blocked }: Pla
   const effect = IN_ORDER.find((it) => due.some((step) => step.effect === it));
   const first = due.filter((step) => step.effect === effect);
   const made = forgetConfirmed(task, planned);
-  const steps = made ? first.filter((step) => !made.has(signatureOf(step))) : first;
-  const repeated = steps.length === 0 ? first[0] : undefined;
+  const repeated = first.every((step) => made?.has(signatureOf(step))) ? first[0] : undefined;
+  // A step that keeps failing must not keep the others from being made again, once reads would show them.
+  const mayLag = (step: Step<Io>) => (made?.get(signatureOf(step)) ?? NEVER) + task.journal.lagMs > seen.startedAt;
+  const steps = repeated ? [] : first.filter((step) => !mayLag(step));
   return {
     steps,
     unconfirmed: repeated && awaitConfirmation(task, io, repeated, seen.startedAt),

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { faults } from '../../../src/simulation/faults.ts';
+import { deny } from '../../support/alibaba/clients.ts';
 import { group, login, policy, role, secret, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, start } from '../../support/alibaba/start.ts';
 
@@ -71,4 +72,17 @@ it("leaves the operator's group alone although one list denies the membership", 
   sim.intercept(faults.status(200, { Groups: { Group: [] } }), { route: 'ListGroupsForUser', times: 1 });
   await apply(group('robots', { adoptionPolicy: 'Always' }));
   await expectReason(group('robots'), 'Protected');
+});
+
+it('attaches a limit again that was detached at once, although another step keeps waiting', async () => {
+  const { sim, apply, settle } = await start();
+  await apply(policy('limit', { document: deny('oss:*') }), user('ada'));
+  const undo = async (_, next) => {
+    const reply = await next();
+    sim.call('DetachPolicyFromUser', { UserName: 'ada', PolicyName: 'limit', PolicyType: 'Custom' });
+    return reply;
+  };
+  sim.intercept(undo, { route: 'AttachPolicyToUser', times: 1 });
+  await apply(user('ada', { groups: ['gone'], policies: { custom: ['limit'] } })).then(settle);
+  expect(grantsOf(sim, 'User', 'ada')).toEqual(['limit']);
 });
