@@ -251,3 +251,14 @@ it('keeps the count of deleted users over a restart', async () => {
   await rig.start().then(settle);
   expect(rig.writes).toEqual([]);
 });
+
+it('lets no resource that observes a deleted user enable a key of it, or get one', async () => {
+  const { sim, apply, remove, expectReason } = await start({ spec: recoverable });
+  const [first, second] = ['first', 'second'].map((name) => accessKey(name, { userRef: { name: 'seen' } }));
+  await apply(user('ada'), user('seen', { name: 'ada', managementPolicy: 'Observe' }), first);
+  await remove(user('ada'));
+  sim.clearRequests();
+  await apply(second);
+  for (const key of [first, second]) await expectReason(key, 'DependencyNotReady', 'switched off');
+  expect([find(sim, 'User', 'ada').keys, sim.writes]).toMatchObject([[{ active: false }], []]);
+});

@@ -7,7 +7,7 @@ import { NETWORK_DENIED } from '../api/errors.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { ACCOUNT_KEY, ramOf, sessionsOf } from '../session.ts';
-import { fold } from './entity.ts';
+import { fold, parseNote } from './entity.ts';
 import {
   isFound,
   type KeyInput,
@@ -66,7 +66,7 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     const before = [...set.live.map(({ id }) => id), ...set.others];
     return {
       change: { action: 'Issued', what: `a key of ${userName}` },
-      guard: (io) => checkSameUser(io, userName),
+      guard: (io) => checkUser(io, userName),
       // So that a key whose reply is lost can be told from those that were there. RAM dates it by its own clock.
       intent: () => ({ userName, issuing: { at: timestamp(input.connection.time.server), before } }),
       async run(io) {
@@ -133,9 +133,16 @@ function userObstacle(input: KeyInput, replaced?: LiveKey): Outcome | undefined 
   return isEnough ? undefined : notReady('AlibabaUser', input.spec.userRef.name, user);
 }
 
-/** Keys are made by name, and a user that was renamed by hand may have left its name to another. */
-async function checkSameUser(io: Io<KeyInput>, userName: string): Promise<Outcome | undefined> {
+/**
+ * Keys go by name, and a user that was renamed by hand may have left its name to another. A resource that only
+ * observes a deleted user is Ready all the same.
+ */
+async function checkUser(io: Io<KeyInput>, userName: string): Promise<Outcome | undefined> {
   const named = await ramOf(io).getUser(userName);
+  if (named && parseNote(named.Comments).record !== undefined) {
+    const message = `User ${userName} is switched off by its deletion. Declare it again, and its keys follow.`;
+    return { reason: 'DependencyNotReady', message };
+  }
   if (!named || named.UserId === userOf(io)?.status?.id) return undefined;
   const message = `In RAM, ${userName} is not the user that AlibabaUser ${io.spec.userRef.name} stands for. See its conditions.`;
   return { reason: 'DependencyNotReady', message, poll: true };
@@ -160,6 +167,7 @@ function setActive({ id, userName, isActive }: LiveKey, active: boolean): Step<I
   const values = { active: { from: isActive, to: active } };
   return {
     effect: active ? 'grant' : 'revoke',
+    guard: active ? (io) => checkUser(io, userName) : undefined,
     change: {
       action: active ? 'Enabled' : 'Disabled',
       what: `key ${id} of ${userName}`,

@@ -55,7 +55,10 @@ const credentialReasons = {
   Observed: (_, resource) => !manages(resource),
   NotFound: (_, resource) => !manages(resource),
   NotPermitted: (_, resource) => !isTenant(resource),
-  DependencyNotReady: (world, resource) => !isUsable(referentOf(world, resource)),
+  DependencyNotReady: (world, resource) => {
+    const referent = referentOf(world, resource);
+    return !isUsable(referent) || world.namesakesOf(referent).some(({ record }) => record);
+  },
   AlreadyExists: (_, resource, secrets) => secretOf(resource, secrets) && !resource.status.owned,
 };
 
