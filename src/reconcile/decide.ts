@@ -5,7 +5,6 @@ import { type CommonStatus, isTerminating } from '../schema/resource.ts';
 import type { Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
 import { hasExpired, heldAmong, objectionTo, predecessorOf, priorClaim, successorOf } from './ownership.ts';
-import type { Step } from './step.ts';
 
 // Pure: chooses a resource's object and goal, and has its kind plan for them.
 
@@ -93,8 +92,6 @@ function refusalOf(input: Input): Outcome | undefined {
 
 /** Undefined when the resource has yet to get an object. */
 function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, RemoteObject | undefined>) {
-  const remove = (object: RemoteObject, more: Partial<Step>): Step[] =>
-    (kind.plan(input, object, 'absent').steps ?? []).map((step) => ({ ...step, destroys: false, ...more }) as Step);
   if (hasExpired(kind, input.resource, input.now)) {
     const done: Outcome = { reason: 'Expired', message: 'The grant has ended, as expiresAt asks.' };
     if (held) return { ...kind.plan(input, held, 'absent'), targets: [held], done };
@@ -109,9 +106,11 @@ function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, Remo
     done: synced(input, plan),
   };
   if (!duplicate) return decision;
+  const { steps: removal = [], blocked } = kind.plan(input, duplicate, 'absent');
   return {
     ...decision,
-    steps: [...remove(duplicate, { ends: false }), ...(plan.steps ?? [])],
+    steps: [...removal.map((step) => ({ ...step, destroys: false, ends: false })), ...(plan.steps ?? [])],
+    blocked: decision.blocked ?? blocked,
     targets: [held, duplicate],
   };
 }

@@ -67,6 +67,16 @@ test('a write that looks like no change, as Astra leaves out an empty scope, is 
   expect(await reasonOf(empty)).toBe('Synced');
 });
 
+test('a duplicate that a new process cannot delete at once is not forgotten', async () => {
+  const { astra, apply, restart, rig, person, grantsOf } = await world();
+  await apply(user('ada'), grant('ada', 'admin'));
+  await rig.advance(5000);
+  astra.bindings.add({ userID: person('ada').id, role: 'admin', labels: { [OWNER]: 'prod.identity.ada-admin' } });
+  await restart();
+  await rig.advance(10_000);
+  expect(grantsOf('ada')).toEqual(['admin *']);
+});
+
 test('a grant that a fast clock ended comes back when the clock is put right', async () => {
   const { apply, resync, grantsOf } = await world({ switches: { labelLimits: 'kubernetes' } });
   const expiresAt = new Date(Date.now() + 10 * MINUTE).toISOString();
