@@ -168,7 +168,7 @@ spec:
                     type: object
                     x-kubernetes-validations:
                       - message: "ownNamespaceOnly or clusters has no value, so it would limit nothing: write one, or remove the field"
-                        rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
+                        rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.requireScope) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
                   maxItems: 256
                   type: array
                 tokenSecretRef:
@@ -513,6 +513,11 @@ spec:
                 lastHandledReconcileAt:
                   description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
+                managedAs:
+                  description: The email or DN that the spec and the object last agreed on. A change to Observe follows that object.
+                  items:
+                    type: string
+                  type: array
                 managedLabels:
                   description: The names of the labels that the spec has set.
                   items:
@@ -1407,6 +1412,11 @@ spec:
                 lastHandledReconcileAt:
                   description: The last value of the annotation astra-operator.io/reconcile-at that was acted on.
                   type: string
+                managedAs:
+                  description: The email or DN that the spec and the object last agreed on. A change to Observe follows that object.
+                  items:
+                    type: string
+                  type: array
                 managedLabels:
                   description: The names of the labels that the spec has set.
                   items:

@@ -104,6 +104,10 @@ export interface ManagedCluster extends AstraObject {
 export const labelOf = ({ labels }: AstraObject, name: string): string | undefined =>
   labels.find((label) => label.name === name)?.value;
 
+/** Where Astra does not show the provider, Astra itself has to refuse what does not fit. */
+export const mayHaveProvider = ({ authProvider }: User, provider: string): boolean =>
+  authProvider === undefined || authProvider === provider;
+
 export const canSignIn = (user: User): boolean => user.isEnabled && user.state !== 'suspended';
 
 /** The order in which a resource finds namesakes. The id settles a tie, so that every process picks the same one. */

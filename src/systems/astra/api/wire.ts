@@ -12,6 +12,7 @@ import type {
   Token,
   User,
 } from './model.ts';
+import { emailKey } from './natural-keys.ts';
 
 export type Draft<T> = Omit<T, 'id'>;
 
@@ -87,6 +88,12 @@ function readAddress(wire: z.output<typeof address>): Pick<User, 'postalAddress'
   return keys.length > 0 ? { postalAddress: undefined, partialAddress: given } : { postalAddress: undefined };
 }
 
+/** A reply need not name the provider. An LDAP user's authID is a DN, and a local user's is its email. */
+function providerShownBy(email: string, authID: string): string | undefined {
+  if (/^\s*[\w.-]+\s*=/.test(authID)) return 'ldap';
+  return emailKey(authID) === emailKey(email) ? 'local' : undefined;
+}
+
 const profile = (user: Draft<User>) => ({
   email: user.email,
   authProvider: user.authProvider,
@@ -122,7 +129,7 @@ export const USERS: Writable<User> = {
     })
     .transform((wire) => ({
       email: wire.email,
-      authProvider: wire.authProvider || undefined,
+      authProvider: wire.authProvider || providerShownBy(wire.email, wire.authID ?? ''),
       authID: wire.authID || undefined,
       firstName: wire.firstName ?? undefined,
       lastName: wire.lastName ?? undefined,

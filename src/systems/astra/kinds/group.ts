@@ -9,15 +9,7 @@ import { adoptionRefusal, checkReach, withinReach } from '../rules/tenancy.ts';
 import { AstraGroup, type GroupFacts, type GroupSpec } from '../schemas/group.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isDeleted, labelChanges, labelFacts, wantedLabels } from './labels.ts';
-import {
-  checkKeysFree,
-  findPrincipal,
-  highestRank,
-  locate,
-  observeCopies,
-  observedFact,
-  waitingFor,
-} from './lookup.ts';
+import { checkKeysFree, findPrincipal, highestRank, keyFacts, locate, observeCopies, waitingFor } from './lookup.ts';
 import { groupLookup } from './principal.ts';
 import { changeStep, createStep, deleteStep } from './steps.ts';
 import { undeclaredCondition } from './undeclared.ts';
@@ -46,12 +38,15 @@ export const groupKind: Kind<GroupInput, Group> = {
   plan(input, group, goal) {
     if (!group) {
       const draft = { ...input.spec, labels: wantedLabels(input), owner: input.ownerLabel };
-      return { status: { observedAs: undefined, ...labelFacts(input) }, steps: [createStep<Group>(input, draft)] };
+      return {
+        status: { observedAs: undefined, managedAs: undefined, ...labelFacts(input) },
+        steps: [createStep<Group>(input, draft)],
+      };
     }
     if (goal === 'present' && isDeleted(group) && !input.isObserving) return { steps: [revive(input, group, group)] };
     if (goal === 'present')
       return {
-        status: { name: group.name, ...labelFacts(input, group), ...observedFact(input, groupLookup(input), group) },
+        status: { name: group.name, ...labelFacts(input, group), ...keyFacts(input, groupLookup(input), group) },
         conditions: { ...undeclaredCondition(input, group), ...directoryCondition(input) },
         steps: update(input, group),
       };

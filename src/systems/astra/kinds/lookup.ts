@@ -58,7 +58,12 @@ export function observeCopies<R extends Managed>(
   return unsureOnContradiction(observe());
 }
 
-type PrincipalInput = AstraInput<CommonSpec, { observedAs?: string[] }>;
+interface KeyFacts {
+  observedAs?: string[];
+  managedAs?: string[];
+}
+
+type PrincipalInput = AstraInput<CommonSpec, KeyFacts>;
 
 export const highestRank = ({ session }: AstraInput, principal?: User | Group): number =>
   session.inventory.bindingsOf(principal?.id ?? '').reduce((highest, { role }) => Math.max(highest, rank(role)), 0);
@@ -88,18 +93,19 @@ function namesTheSame(
   { status, resource, isObserving }: PrincipalInput,
   { keys }: Pick<Lookup<User>, 'keys'>,
 ): boolean {
-  if (status.observedAs) return status.observedAs.every((key, index) => key === (keys[index] ?? key));
+  const recorded = status.observedAs ?? (isObserving ? status.managedAs : undefined);
+  if (recorded) return recorded.every((key, index) => key === (keys[index] ?? key));
   return isObserving && status.observedGeneration === resource.metadata.generation;
 }
 
-/** Stays as it is while a resource that has stopped observing has yet to take over what it observed. */
-export function observedFact<T extends User | Group>(
-  input: PrincipalInput,
-  lookup: Lookup<T>,
-  found?: T,
-): { observedAs?: string[] } {
-  if (found && input.isObserving) return { observedAs: lookup.keys };
-  return found && found.owner !== input.ownerLabel && namesTheSame(input, lookup) ? {} : { observedAs: undefined };
+/** The keys that led to the principal, so that a change of managementPolicy alone never leads to another. */
+export function keyFacts<T extends User | Group>(input: PrincipalInput, lookup: Lookup<T>, found: T): KeyFacts {
+  const { collection, keys } = lookup;
+  if (input.isObserving) return { observedAs: keys, managedAs: undefined };
+  // A resource that has stopped observing has yet to take over what it observed.
+  if (found.owner !== input.ownerLabel) return namesTheSame(input, lookup) ? {} : { observedAs: undefined };
+  const hasKeys = keys.every((key) => collection.withKey(key).some(({ id }) => id === found.id));
+  return { observedAs: undefined, ...(hasKeys && { managedAs: keys }) };
 }
 
 export async function findPrincipal<T extends User | Group>(

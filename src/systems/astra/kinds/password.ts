@@ -2,7 +2,7 @@ import { offerPassword } from '../../../credentials/index.ts';
 import type { Io } from '../../../reconcile/index.ts';
 import { hasRemoteCode, RemoteError } from '../../../remote/remote-error.ts';
 import { nameOf } from '../api/inventory.ts';
-import { type Credential, labelOf, type User } from '../api/model.ts';
+import { type Credential, labelOf, mayHaveProvider, type User } from '../api/model.ts';
 import { Problem } from '../api/problem.ts';
 import { CREDENTIALS } from '../api/wire.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
@@ -37,7 +37,7 @@ export async function readPassword(caller: AstraCaller, user: User): Promise<Cre
 export function planPassword(input: UserInput, user: ObservedUser): UserPlan {
   const wanted = input.spec.initialPassword;
   if (!wanted || !passwordIsPending(input, user)) return {};
-  if (user.authProvider !== 'local') {
+  if (!mayHaveProvider(user, 'local')) {
     const message = `Only a local user has a password, and this one is ${user.authProvider}. Remove initialPassword.`;
     return { blocked: { reason: 'Rejected', message } };
   }

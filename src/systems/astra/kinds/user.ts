@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Freshness, holdsByLabel, type Io, type Kind, type Outcome } from '../../../reconcile/index.ts';
 import { asPrincipal, keysOfUser, nameOf } from '../api/inventory.ts';
-import { canSignIn, type User } from '../api/model.ts';
+import { canSignIn, mayHaveProvider, type User } from '../api/model.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { directoryCondition } from '../directory.ts';
 import { deleteRecoverably, hasWindow, orRecorded } from '../recovery/record.ts';
@@ -17,9 +17,9 @@ import {
   findPrincipal,
   heldCopy,
   highestRank,
+  keyFacts,
   locate,
   observeCopies,
-  observedFact,
   waitingFor,
 } from './lookup.ts';
 import {
@@ -102,7 +102,7 @@ async function read(io: Io<UserInput>, id: string, freshness: Freshness): Promis
   const leftoverID = leftoverOf(io, user)?.id;
   const leftover = leftoverID === undefined ? undefined : await inventory.bindings.read(clientOf(io), leftoverID);
   user.leftover = leftover && (await checkIfLast(io, leftover, freshness));
-  if (user.authProvider === 'local' && passwordIsPending(io, user)) user.password = await readPassword(io, user);
+  if (mayHaveProvider(user, 'local') && passwordIsPending(io, user)) user.password = await readPassword(io, user);
   return user;
 }
 
@@ -110,7 +110,7 @@ function planCreate(input: UserInput): UserPlan {
   const labels = [...wantedLabels(input), { name: CREATED_IN_LABEL, value: input.namespace }];
   return {
     steps: [createStep<User>(input, { ...input.spec, isEnabled: true, labels, owner: input.ownerLabel })],
-    status: { state: undefined, observedAs: undefined, ...labelFacts(input) },
+    status: { state: undefined, observedAs: undefined, managedAs: undefined, ...labelFacts(input) },
     conditions: { Parked: undefined },
     blocked: input.isObserving ? undefined : stillRemoved(input),
   };
@@ -139,7 +139,7 @@ function factsOf(input: UserInput, user: ObservedUser): UserPlan {
       authProvider: user.authProvider,
       state,
       ...labelFacts(input, user),
-      ...observedFact(input, userLookup(input), user),
+      ...keyFacts(input, userLookup(input), user),
     },
     conditions: {
       Parked: parked && PARKED,
@@ -177,7 +177,7 @@ function planUpdate(input: UserInput, user: ObservedUser): UserPlan {
 const shouldBeEnabled = (input: UserInput, user: User): boolean => input.spec.enabled && !parkedBindingOf(input, user);
 
 function providerMismatch({ spec }: UserInput, user: User): Outcome | undefined {
-  if (!spec.authProvider || spec.authProvider === user.authProvider) return undefined;
+  if (!spec.authProvider || mayHaveProvider(user, spec.authProvider)) return undefined;
   const message = `In Astra, ${nameOf(user)} has authProvider ${user.authProvider}, which cannot change.`;
   return { reason: 'Rejected', message: `${message} Make the resource again with that value.` };
 }

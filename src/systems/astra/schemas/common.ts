@@ -37,6 +37,11 @@ export const observedAs = z
     'With managementPolicy: Observe, the email or DN that led to the object. It is followed until the spec names another.',
   );
 
+export const managedAs = z
+  .array(z.string())
+  .optional()
+  .describe('The email or DN that the spec and the object last agreed on. A change to Observe follows that object.');
+
 export const principalFact = z.string().optional().describe('The kind and name of the resource that it was made for.');
 
 export const undeclaredColumn: Column = {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
-import { CATEGORY, common, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
+import { CATEGORY, common, labels, managedAs, managedLabels, observedAs, undeclaredColumn } from './common.ts';
 
 export const AstraGroup = define({
   kind: 'AstraGroup',
@@ -21,7 +21,7 @@ export const AstraGroup = define({
       ...common,
     })
     .describe('The group as it should be.'),
-  facts: { name: z.string().optional().describe('The name that Astra shows.'), managedLabels, observedAs },
+  facts: { name: z.string().optional().describe('The name that Astra shows.'), managedLabels, observedAs, managedAs },
   columns: [
     { name: 'Group', type: 'string', jsonPath: '.status.name' },
     { name: 'DN', type: 'string', jsonPath: '.spec.authID' },

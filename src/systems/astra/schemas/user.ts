@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { define, type FactsOf, type SpecOf } from '../../../schema/definition.ts';
 import { initialPassword } from '../../../credentials/index.ts';
 import { immutable, userDeletionPolicy, withRules } from '../../../schema/fields.ts';
-import { CATEGORY, common, email, labels, managedLabels, observedAs, undeclaredColumn } from './common.ts';
+import { CATEGORY, common, email, labels, managedAs, managedLabels, observedAs, undeclaredColumn } from './common.ts';
 import { LIMIT } from '../../../schema/limits.ts';
 
 const line = z.string().min(1).max(63);
@@ -69,6 +69,7 @@ export const AstraUser = define({
     state: z.string().optional().describe("Astra's active, pending or suspended; or disabled, or parked."),
     managedLabels,
     observedAs,
+    managedAs,
     initialPassword: z
       .object({
         userID: z.string().describe('The user that it was settled for.'),

@@ -81,7 +81,7 @@ const author = (id: string | undefined, how: Switches['createdBy']) =>
 
 /** An object as a reply shows it. */
 export function render(
-  object: Stored & { roleConstraints?: string[] },
+  object: Stored & { roleConstraints?: string[]; authProvider?: string },
   switches: Switches,
   lastActTimestamp?: string,
 ): object {
@@ -92,6 +92,9 @@ export function render(
     const createdBy = author(object.metadata.createdBy, switches.createdBy);
     const modifiedBy = author(object.metadata.modifiedBy, switches.modifiedBy);
     shown = { ...shown, metadata: { ...object.metadata, labels, createdBy, modifiedBy } };
+  }
+  if (switches.authProvider === 'defaultAbsent' && object.authProvider === 'local') {
+    shown = { ...shown, authProvider: undefined };
   }
   const { emptyConstraints } = switches;
   const hidden = emptyConstraints === 'defaultAbsent' ? '*' : '';

@@ -36,6 +36,8 @@ export const SWITCHES = {
   putReply: ['empty', 'object'],
   /** Most recorded replies have none. With `system` it is the nil id. */
   modifiedBy: ['shown', 'absent', 'system'],
+  /** A reply need not have it. `defaultAbsent` leaves out `local`. */
+  authProvider: ['shown', 'defaultAbsent'],
   /** Whether a user's ETag covers `lastActTimestamp`, which each of its calls sets. */
   activity: ['keepsETag', 'changesETag'],
   /** A new password that equals the present one. */

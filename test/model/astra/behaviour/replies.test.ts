@@ -6,6 +6,14 @@ import { addPerson, edited, grant, group, inNamespace, secret, user, world } fro
 const adopt = { adoptionPolicy: 'IfUnowned' };
 const observe = { managementPolicy: 'Observe' };
 
+function hide(astra, keys) {
+  astra.intercept(async (_request, next) => {
+    const reply = await next();
+    const without = (key, value) => (keys.includes(key) ? undefined : value);
+    return reply.body ? { ...reply, body: JSON.stringify(JSON.parse(reply.body), without) } : reply;
+  });
+}
+
 test('a PUT that is answered with the object has succeeded', async () => {
   const { rig, apply, reasonOf, grantsOf } = await world({ switches: { putReply: 'object' } });
   await apply(user('ada'), grant('ada', 'admin'));
@@ -81,6 +89,26 @@ test('a password that is refused for being the present one is right, also after 
   await rig.restore({ withStatus: false });
   await restart();
   expect([await reasonOf(ada(2)), astra.canSignIn('ada@example.com', 'her own choice')]).toEqual(['Synced', true]);
+});
+
+test.each([
+  [['authProvider'], 'local'],
+  [['authProvider', 'authID'], undefined],
+])('a local user whose reply lacks %o gets its password, and is no mismatch', async (keys, shown) => {
+  const { astra, apply, reasonOf, statusOf } = await world();
+  hide(astra, keys);
+  const ada = user('ada', { authProvider: 'local', initialPassword: { secretRef: { name: 'password' } } });
+  await apply(secret('password', { password: 'first password' }), ada, grant('ada', 'viewer'));
+  expect([await reasonOf(ada), (await statusOf(ada)).authProvider]).toEqual(['Synced', shown]);
+  expect(astra.canSignIn('ada@example.com', 'first password')).toBe(true);
+});
+
+test('a user whose reply has a DN and no authProvider is an LDAP user', async () => {
+  const { astra, apply, reasonOf, statusOf } = await world();
+  hide(astra, ['authProvider']);
+  const ada = user('ada', { authProvider: 'ldap', authID: 'CN=ada,DC=example' });
+  await apply(ada);
+  expect([await reasonOf(ada), (await statusOf(ada)).authProvider]).toEqual(['Synced', 'ldap']);
 });
 
 describe.each(['absent', 'defaultAbsent'])('when roleConstraints are %s', (emptyConstraints) => {
@@ -163,6 +191,23 @@ describe('when a newcomer takes the key of an observed principal', () => {
       expect([grantsOf('ada'), grantsOf('lovelace')]).toEqual([['viewer *'], ['admin *', 'viewer *']]);
     },
   );
+
+  test.each([
+    ['ada@example.com', { ada: ['viewer *'], lovelace: ['admin *'], bob: ['viewer *'] }],
+    ['bob@example.com', { ada: ['viewer *'], lovelace: ['viewer'], bob: ['admin *', 'viewer *'] }],
+  ])('a managed user that turns to observing %s follows whom git names', async (email, grants) => {
+    const { astra, rig, apply, restart, resync, person, grantsOf } = await world({
+      prepare: (astra) => addPerson(astra, 'bob', 'viewer'),
+    });
+    await apply(user('ada'), grant('ada', 'admin'));
+    rig.crash();
+    astra.users.update(person('ada').id, { email: 'lovelace@example.com' });
+    addPerson(astra, 'ada', 'viewer');
+    await apply(edited(user('ada'), { ...observe, email }));
+    await restart();
+    await resync();
+    expect({ ada: grantsOf('ada'), lovelace: grantsOf('lovelace'), bob: grantsOf('bob') }).toEqual(grants);
+  });
 
   test("a group's grant moves only when git names another group", async () => {
     const { astra, apply, resync } = await world({ prepare: (it) => it.groups.add({ authID: 'CN=sre,DC=example' }) });

@@ -101,6 +101,7 @@ const PROBES = {
     },
     [true, undefined, false],
   ],
+  authProvider: [async ({ astra, get }) => (await get(self(astra))).json.authProvider, ['local', undefined]],
   activity: [
     async ({ astra, get, put }) =>
       (await put(self(astra), {}, { 'if-match': (await get(self(astra))).headers.etag })).status,

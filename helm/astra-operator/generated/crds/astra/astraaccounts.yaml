@@ -142,7 +142,7 @@ spec:
                       - namespaces
                       - maxRole
                     x-kubernetes-validations:
-                      - rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
+                      - rule: "size(dyn(self)) == (has(self.namespaces) ? 1 : 0) + (has(self.maxRole) ? 1 : 0) + (has(self.ownNamespaceOnly) ? 1 : 0) + (has(self.requireScope) ? 1 : 0) + (has(self.clusters) ? 1 : 0)"
                         message: "ownNamespaceOnly or clusters has no value, so it would limit nothing: write one, or remove the field"
                   description: The namespaces that may use this connection. The first match counts.
                 protectedUsers:

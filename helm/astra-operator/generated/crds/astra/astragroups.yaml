@@ -195,5 +195,10 @@ spec:
                   type: array
                   items:
                     type: string
+                managedAs:
+                  description: The email or DN that the spec and the object last agreed on. A change to Observe follows that object.
+                  type: array
+                  items:
+                    type: string
               default:
                 observedGeneration: -1

@@ -328,6 +328,11 @@ spec:
                   type: array
                   items:
                     type: string
+                managedAs:
+                  description: The email or DN that the spec and the object last agreed on. A change to Observe follows that object.
+                  type: array
+                  items:
+                    type: string
                 initialPassword:
                   description: Records that the initial password needs no more work.
                   type: object
