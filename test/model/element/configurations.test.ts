@@ -286,6 +286,15 @@ describe('ownership', () => {
     expect([await reason(corp), await reason(other), takeWrites()]).toEqual(['Conflict', 'Conflict', []]);
   });
 
+  test('stays with a holder that only observes for now, under another name', async () => {
+    const { apply, reason } = await startElement();
+    const other = idp('other', { idpName: 'corp', adoptionPolicy: 'Always' });
+    await apply(corp);
+    await apply(idp('corp', { idpName: 'next', managementPolicy: 'Observe' }));
+    await apply(other);
+    expect(await reason(other)).toBe('Conflict');
+  });
+
   test('Observe reports drift and writes nothing', async () => {
     const { sim, apply, status } = await startElement();
     byHand(sim);

@@ -10,7 +10,7 @@ import {
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
-import { isManaging, isTerminating } from '../../../schema/resource.ts';
+import { isTerminating } from '../../../schema/resource.ts';
 import type { ElementClient } from '../api/client.ts';
 import type { IdpConfiguration } from '../api/wire.ts';
 import { type ConfigurationFacts, type ConfigurationSpec, ElementIdpConfiguration } from '../definitions.ts';
@@ -36,7 +36,7 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
   /** Covers a holder that is being renamed, whose spec no longer says what it holds. */
   adoptionRefusal(input, { id }) {
     const holder = holderOf(input, id);
-    if (!holder || !isManaging(holder)) return undefined;
+    if (!holder) return undefined;
     return refusal(input, 'Conflict', `ElementIdpConfiguration ${keyOf(holder.metadata)} holds this object.`);
   },
 
