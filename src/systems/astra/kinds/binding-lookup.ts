@@ -103,9 +103,15 @@ function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Bind
   const wanted = wantedGrant(input);
   const likeness = (binding: Binding, grant = wanted) =>
     Number(binding.role === grant.role) + Number(isSameGrant(binding, grant));
-  const granting = all.filter((binding) => !isParked(binding)).map((binding) => offerIfDeleted(input, binding));
-  const ranked = oldestFirst(granting, input.status.id).sort((a, b) => likeness(b) - likeness(a));
-  if (input.isObserving || input.spec.adoptionPolicy === 'Never') return ranked;
+  const granting = all.filter((binding) => !isParked(binding)).map((it): Binding & RemoteObject => offerIfDeleted(input, it));
+  const scored = oldestFirst(granting, input.status.id).map((binding) => ({ binding, score: likeness(binding) }));
+  const alike = scored.sort((a, b) => b.score - a.score).map(({ binding }) => binding);
+  if (input.isObserving) return alike;
+  // Of those that it cannot take, the best is enough to say why. A principal may have a thousand.
+  const mayTake = input.spec.adoptionPolicy !== 'Never';
+  const isFree = ({ owner }: Binding) => input.connection.ownerOf(AstraRoleBinding, owner).is !== 'resource';
+  const ranked = alike.filter((it, index) => index === 0 || it.isSpare || (mayTake && isFree(it)));
+  if (!mayTake) return ranked;
   // Whichever runs first must leave a binding to the resource that it fits better.
   const rivals = contenders(kind, input.rivals()).filter(isWaiting);
   const fitsBetter = (rival: BindingInput, binding: Binding) =>

@@ -9,8 +9,9 @@ export function undeclaredCondition(input: AstraInput, principal: User | Group):
   const referring = input.named(AstraRoleBinding, input.key);
   // One that has yet to run may be about to adopt or observe a binding.
   if (referring.some(({ status }) => !status.conditions)) return {};
+  const recorded = new Set(referring.map(({ status }) => status.id));
   const isDeclared = (binding: Binding) => {
-    if (isParked(binding) || referring.some(({ status }) => status.id === binding.id)) return true;
+    if (isParked(binding) || recorded.has(binding.id)) return true;
     // Its resource may come or go with no change in Astra.
     const { key } = parseOwnerLabel(binding.owner ?? '');
     if (binding.owner && key) input.dependsOn(key);
