@@ -11,7 +11,11 @@ import { system } from '../../src/systems/astra/system.ts';
 
 const range = (count: number) => Array.from({ length: count }, (_, index) => index);
 const user = (name: string, account = 'a0') => ['AstraUser', name, { email: `${name}@example.com` }, account];
-const binding = (name: string, spec: object) => ['AstraRoleBinding', name, { userRef: { name: 'ada' }, role: 'viewer', ...spec }];
+const binding = (name: string, spec: object) => [
+  'AstraRoleBinding',
+  name,
+  { userRef: { name: 'ada' }, role: 'viewer', ...spec },
+];
 
 /** By name: the larger size, and the resources for a size. */
 const SHAPES = {
@@ -37,7 +41,8 @@ async function cpuSeconds(resourcesFor, size: number): Promise<number> {
   const store = new MemoryStore();
   const accounts = new Map([['a0', new AstraSimulator()]]);
   const resources = resourcesFor(size, accounts.get('a0'));
-  for (const [, , , account = 'a0'] of resources) if (!accounts.has(account)) accounts.set(account, new AstraSimulator());
+  for (const [, , , account = 'a0'] of resources)
+    if (!accounts.has(account)) accounts.set(account, new AstraSimulator());
   const apply = (kind, name, spec) => {
     const definition = definitionsOf(system).find(({ type }) => type.kind === kind);
     return store.apply(definition.type, { metadata: { namespace: 'a', name }, spec: definition.spec.parse(spec) });
@@ -53,7 +58,8 @@ async function cpuSeconds(resourcesFor, size: number): Promise<number> {
   const operator = new Operator({ cluster: store, openTransport, systems: [system], log, events: false });
   const before = process.cpuUsage();
   await operator.start();
-  for (const [kind, name, spec, account = 'a0'] of resources) await apply(kind, name, { ...spec, accountRef: { name: account } });
+  for (const [kind, name, spec, account = 'a0'] of resources)
+    await apply(kind, name, { ...spec, accountRef: { name: account } });
   const areReady = async ({ definition }) => (await store.list(definition.type)).items.every(isReady);
   do await sleep(100).then(() => operator.settle());
   while ((await Promise.all(system.kinds.map(areReady))).includes(false));
@@ -65,9 +71,13 @@ async function cpuSeconds(resourcesFor, size: number): Promise<number> {
 }
 
 console.log('| Shape | Size | CPU at a tenth (s) | CPU (s) | Ratio |\n|---|--:|--:|--:|--:|');
-for (const [name, [size, resourcesFor]] of Object.entries(SHAPES).filter(([it]) => it.includes(process.argv[2] ?? ''))) {
+for (const [name, [size, resourcesFor]] of Object.entries(SHAPES).filter(([it]) =>
+  it.includes(process.argv[2] ?? ''),
+)) {
   // Once to warm up.
   await cpuSeconds(resourcesFor, size / 10);
   const [small, large] = [await cpuSeconds(resourcesFor, size / 10), await cpuSeconds(resourcesFor, size)];
-  console.log(`| ${name} | ${size} | ${small.toFixed(2)} | ${large.toFixed(2)} | ${(large / small).toFixed(1)} |`);
+  console.log(
+    `| ${name} | ${String(size)} | ${small.toFixed(2)} | ${large.toFixed(2)} | ${(large / small).toFixed(1)} |`,
+  );
 }

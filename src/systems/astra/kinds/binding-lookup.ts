@@ -103,7 +103,9 @@ function candidatesAmong(kind: Kind, input: BindingInput, all: Binding[]): (Bind
   const wanted = wantedGrant(input);
   const likeness = (binding: Binding, grant = wanted) =>
     Number(binding.role === grant.role) + Number(isSameGrant(binding, grant));
-  const granting = all.filter((binding) => !isParked(binding)).map((it): Binding & RemoteObject => offerIfDeleted(input, it));
+  const granting = all
+    .filter((binding) => !isParked(binding))
+    .map((it): Binding & RemoteObject => offerIfDeleted(input, it));
   const scored = oldestFirst(granting, input.status.id).map((binding) => ({ binding, score: likeness(binding) }));
   const alike = scored.sort((a, b) => b.score - a.score).map(({ binding }) => binding);
   if (input.isObserving) return alike;

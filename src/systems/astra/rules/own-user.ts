@@ -24,7 +24,8 @@ interface Target {
  */
 export function probeFor<C extends AstraCaller>(view: AccountView, step: Step<C>, target: Target): Step<C> | undefined {
   const { userID, hidesModifier, hidesCreator, candidates } = view.session.identity;
-  if (userID) return undefined;
+  // The operator's own user is enabled, and a write to a deleted one would start its recovery window again.
+  if (userID || ('email' in target.object && !target.object.isEnabled)) return undefined;
   if (!hidesModifier) return probeByLabel(step, target.object);
   const candidate = hidesCreator ? undefined : candidates?.get(target.principal.id);
   return candidate && probeByToken(step, target.principal, candidate);

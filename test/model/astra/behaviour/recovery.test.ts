@@ -66,6 +66,15 @@ describe('a deleted user', () => {
     expect([person('ada'), astra.writes.length, (await statusOf(account)).deleted]).toEqual([undefined, 1, 0]);
   });
 
+  test('is purged on time by an operator that has yet to learn who it is', async () => {
+    const { remove, rig, restart, person } = await start();
+    await remove(ada, admin);
+    await rig.restore({ withStatus: false });
+    await restart();
+    await rig.advance(2 * HOUR + 20 * MINUTE);
+    expect(person('ada')).toBeUndefined();
+  });
+
   test('that is enabled by hand is disabled again, and its window starts over', async () => {
     const { astra, remove, rig, person } = await start();
     await remove(ada, admin);
