@@ -150,7 +150,8 @@ function orStandby(kind: Kind, input: Input, { objects }: Facts, blocked: Outcom
 }
 
 /** With neither an object nor an objection, one is to be created. */
-function choose(kind: Kind, input: Input, { objects, wasCreateRefused }: Facts) {
+function choose(kind: Kind, input: Input, facts: Facts) {
+  const { objects, wasCreateRefused } = facts;
   type Choice = { object?: RemoteObject; objection?: Outcome };
   const [best] = objects;
   const objection = best && objectionTo(kind, input, best);
@@ -160,7 +161,8 @@ function choose(kind: Kind, input: Input, { objects, wasCreateRefused }: Facts) 
   }
   const object = objects.find((it) => !objectionTo(kind, input, it));
   // The status is the only record that the server refuses a second one, and asking at each resync would be a write.
-  const wasRefusedBefore = currentReady(input.resource)?.message === objection?.message;
+  const refusal = objection && orStandby(kind, input, facts, objection);
+  const wasRefusedBefore = currentReady(input.resource)?.message === refusal?.message;
   const wasTaken = input.status.owned === true && best?.id === input.status.id;
   return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;
 }

@@ -92,6 +92,15 @@ test('where Astra refuses a second binding, the later one waits without asking a
   expect([await reasonOf(grant('ada', 'viewer')), ...grantsOf('ada')]).toEqual(['Synced', 'viewer *']);
 });
 
+test('a refused second binding that is like the first is not asked for at each resync', async () => {
+  const { apply, reasonOf, expectQuiet } = await world({ switches: { secondBinding: 'refused' } });
+  const alike = binding('alike', grant('ada', 'admin').spec);
+  await apply(user('ada'), grant('ada', 'admin'));
+  await apply(alike);
+  expect(await reasonOf(alike)).toBe('Conflict');
+  await expectQuiet();
+});
+
 test('of two objects with one mark, the newer goes', async () => {
   const { astra, apply, resync, rig } = await world();
   await apply(group('sres'));
