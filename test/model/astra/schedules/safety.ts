@@ -77,8 +77,12 @@ function isDestroyedDespiteSuccessor(world, change) {
     ({ resource }) => resource.metadata.uid === holder.metadata.uid && isDeleting(resource),
   ).from;
   const dueAt = deletedAt + HANDOVER_MS - 1000 - world.history.slackMs;
+  // A purge is the way to give an email to another provider.
+  const changesProvider = ({ spec: { authProvider = change.before.authProvider } }) =>
+    holder.spec.deletionPolicy === 'Purge' && authProvider !== change.before.authProvider;
   const isSuccessor = (it) =>
     manages(it) &&
+    !changesProvider(it) &&
     !isDeleting(it) &&
     it.status?.id === undefined &&
     it.metadata.namespace === holder.metadata.namespace &&
