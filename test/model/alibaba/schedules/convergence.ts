@@ -1,9 +1,13 @@
-import { isTenant, OWNERSHIP_REASONS } from '../../../support/schedules/ownership.ts';
+import { isTenant, OWNERSHIP_REASONS, recordsOwnership } from '../../../support/schedules/ownership.ts';
 import { isDeleting, manages, readyOf } from '../../../support/schedules/resources.ts';
 import { ENTITIES, GROUP, isLimit, KEY, POLICY, ROLE, SESSION, USER } from './cast.ts';
 import { grantsIn, isOperators, keyIDIn, mayLimit, referentOf, secretOf, subjectOf, without } from './facts.ts';
 
-const missingGrants = (world, resource) => without(grantsIn(resource), world.labelledFor(resource)[0]?.grants);
+/** A label that was removed by hand is put back only once the limits are in place. */
+const heldBy = (world, resource) =>
+  world.labelledFor(resource)[0] ?? world.namesakesOf(resource).find((it) => recordsOwnership(resource, it));
+
+const missingGrants = (world, resource) => without(grantsIn(resource), heldBy(world, resource)?.grants);
 
 /** Its group or policy does not exist, or is on its way out. */
 function lacksSubject(world, grant: string): boolean {
@@ -21,7 +25,7 @@ function lacksLimit(world, grant: string): boolean {
 
 function isOverQuota(world, resource, grant: string): boolean {
   const [type] = grant.split('/');
-  const held = world.labelledFor(resource)[0]?.grants.filter((it) => it.startsWith(type)) ?? [];
+  const held = heldBy(world, resource)?.grants.filter((it) => it.startsWith(type)) ?? [];
   return held.length >= world.ram.quotas[type];
 }
 

@@ -124,10 +124,16 @@ export class RamWorld extends ComparedWorld {
     const { kind, id, before, after } = change;
     if (before?.login?.password !== after?.login?.password) this.resetsOwed.delete(id);
     for (const grant of without(before?.grants, after?.grants)) this.grantsMade.delete(`${id} ${grant}`);
+    this.#spareIfDisabled(change);
     if (isByHand) return;
     this.#noteCutOff(change);
     if (kind === KEY && !before) this.keysMade.add(id);
     if (after) this.#noteGrants(after, without(after.grants, before?.grants));
+  }
+
+  /** The key of a lost reply is not recognised once it is disabled. Nobody has its secret. */
+  #spareIfDisabled({ kind, id, after }): void {
+    if (kind === KEY && after?.isActive === false && this.isUnrecordedKey(id)) this.leftBehind.add(id);
   }
 
   #noteCutOff(change): void {
