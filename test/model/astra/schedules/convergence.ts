@@ -1,4 +1,4 @@
-import { principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
+import { labelsOf, principalOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import {
   describe,
   flawInStatus,
@@ -7,6 +7,7 @@ import {
   manages,
   readyOf,
 } from '../../../support/schedules/resources.ts';
+import { PROBE_LABEL } from './cast.ts';
 import { labelOn } from './changes.ts';
 import {
   allOf,
@@ -32,7 +33,7 @@ export async function unsettledIn(world): Promise<string[]> {
     const flaw = flawInStatus(resource, isJustified) ?? flawInObjects(world, resource);
     return flaw ? [`${flaw}: ${describe(resource)}`] : [];
   });
-  if (world.hasLeftModel) return ofResources;
+  if (world.hasLeftModel) return [...ofResources, ...unsettledDeletions(world)];
   const leaks = Object.keys(COLLECTIONS).flatMap((kind) =>
     allOf(world, kind)
       .filter((object) => hasLeaked(world, kind, object))
@@ -66,10 +67,16 @@ function isForItsPrincipal(world, resource, object): boolean {
   return standsFor(world, referent, principalOf(object));
 }
 
+/** Nobody has its value, and nothing leads to it until its user is probed again. */
+const isInterruptedProbe = ({ schedule }, kind: string, object): boolean =>
+  kind === 'AstraToken' &&
+  PROBE_LABEL in labelsOf(object) &&
+  schedule.steps.some(({ action }) => ['failAstra', 'deny', 'kill', 'restore'].includes(action));
+
 function hasLeaked(world, kind: string, object): boolean {
   const { changes, leftBehind } = world;
   const label = labelOn(object);
-  if (isRecordedAsDeleted(object)) return false;
+  if (isRecordedAsDeleted(object) || isInterruptedProbe(world, kind, object)) return false;
   if (isForeign(label) || holderOf(world, kind, object) || leftBehind.has(object.id)) return false;
   if (label) return !world.forgottenTokens.has(object.id);
   const isOurs = changes.madeByOperator.has(object.id) || changes.ownerLabels.has(object.id);
