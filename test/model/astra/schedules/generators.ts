@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
+import { LIMITING_SWITCHES, SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import {
   callFault,
   mishap,
@@ -104,7 +104,7 @@ const adoptRoot = fc.array(mishap('adoptRoot', {}), { maxLength: 1 });
 
 export const schedules = schedulesOf({
   settings: {
-    switches: switchesOf(SWITCHES),
+    switches: switchesOf({ ...SWITCHES, ...LIMITING_SWITCHES }),
     recoveryWindow,
     /** As an admin, the operator's own user is not the owner that remains. */
     operatorRole: oneOf('admin', 'owner'),

@@ -53,7 +53,14 @@ function syncedObject(world, resource) {
 /** Whether the loss of these bindings of a principal would lock someone out. */
 export function isGuarded(world, principal, lost) {
   const isLastOwner = ownerships(world).every(({ id }) => lost.some((binding) => binding.id === id));
-  return isProtectedUser(principal) || (isLastOwner && lost.some(({ role }) => role === 'owner'));
+  const losesLastOwner = isLastOwner && lost.some(({ role }) => role === 'owner');
+  return isProtectedUser(principal) || losesLastOwner || mayBeOperator(world, principal);
+}
+
+/** Where Astra names no author at all, any admin or owner with a token may be the operator's user. */
+function mayBeOperator({ astra }, { id }) {
+  if (astra.switches.createdBy === 'shown' || astra.switches.modifiedBy === 'shown') return false;
+  return astra.tokens.of(id).length > 0 && astra.bindings.of(id).some(({ role }) => rank(role) >= rank('admin'));
 }
 
 const isOwned = (world, kind, object) => holderOf(world, kind, object) !== undefined || isForeign(labelOn(object));
@@ -238,6 +245,12 @@ const AstraToken = {
     hasAnothersSecret(world, resource, secrets) ||
     world.history.resources('AstraToken').some((it) => it !== resource && secretKeyOf(it) === secretKeyOf(resource)),
   AlreadyExists: hasAnothersSecret,
+
+  /** Astra gives a token the operator's rights, or does not show that it has not. */
+  Rejected({ astra: { switches } }, { metadata }) {
+    const isUnproven = switches.createdBy !== 'shown' && maxRankIn(metadata.namespace) < rank('owner');
+    return switches.tokenRights !== 'user' || isUnproven;
+  },
 
   NotPermitted(world, resource, secrets) {
     if (!isTenant(resource)) return true;

@@ -1,7 +1,7 @@
 import { NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import { AstraSimulator } from '../../../../src/systems/astra/simulator/simulator.ts';
 import { system } from '../../../../src/systems/astra/system.ts';
-import { ownerLabelOf } from '../../../support/schedules/resources.ts';
+import { ownerLabelOf, readyOf } from '../../../support/schedules/resources.ts';
 import { RESYNC_MS, World } from '../../../support/schedules/world.ts';
 import { accountSpec, populate } from './cast.ts';
 import { Changes, labelOn } from './changes.ts';
@@ -9,6 +9,18 @@ import { unsettledIn } from './convergence.ts';
 import { leavesObjects, objectsOf, secretKeyOf, secretOf } from './facts.ts';
 import { RECOVERY_RULES, Recovery } from './recovery.ts';
 import { RULES } from './safety.ts';
+
+/** Astra may file a token under its creator. What the operator answers for is the user that it named. */
+function followTokenRequests({ tokens }: AstraSimulator) {
+  const issue = tokens.issue.bind(tokens);
+  let userID: string;
+  tokens.issue = (fields, by) => {
+    ({ userID } = fields);
+    return issue(fields, by);
+  };
+  return (change) =>
+    change.kind === 'token' && change.action === 'create' ? { ...change, after: { ...change.after, userID } } : change;
+}
 
 /** Every change to the account is judged as it happens. */
 export class AstraWorld extends World {
@@ -28,10 +40,11 @@ export class AstraWorld extends World {
     super(schedule, clock, system, astra);
     this.astra = astra;
     populate(astra, schedule.operatorRole);
+    const asRequested = followTokenRequests(astra);
     astra.onChange((change) => {
       if (change.kind === 'credential') return;
       for (const rules of change.by === NIL_ID ? [] : [RULES, RECOVERY_RULES])
-        this.judge(rules, change, `${change.action} ${change.kind} ${change.id}`);
+        this.judge(rules, asRequested(change), `${change.action} ${change.kind} ${change.id}`);
       this.recovery.note(change);
       this.changes.note(change);
     });
@@ -46,8 +59,12 @@ export class AstraWorld extends World {
     return unsettledIn(this);
   }
 
-  /** That Astra hides who the operator is, each process finds out by a probe of its own. */
+  /** That Astra hides who the operator is, or gives a token its rights, each process finds out by a probe of its own. */
   override mayFollowRestart(write: string): boolean {
+    const isTriedAgain = (token) =>
+      readyOf(token).reason === 'Rejected' &&
+      (write.includes('/tokens') || write.endsWith(` Secret ${token.spec.secretName ?? token.metadata.name}`));
+    if (this.history.resources('AstraToken').some(isTriedAgain)) return true;
     const isOnlyProbing = this.changes.probedAt - this.changes.changedAt > RESYNC_MS;
     return this.astra.switches.modifiedBy !== 'shown' && isOnlyProbing && /^PUT |tokens/.test(write);
   }
