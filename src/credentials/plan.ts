@@ -44,8 +44,9 @@ function keep<I extends IssuedInput, C extends Credential>(
     // The core lets a refused resource revoke, and a replacement would pass for that.
     if (obstacle || input.refusal() !== undefined) return [];
     if (next) return next.refusal ? noting(next.refusal, [current]) : [write.promote(next.credential)];
-    const issue = immutability(set) ?? set.pause ?? write.issue();
+    const issue = immutability(set) ?? write.issue();
     if ('reason' in issue) return issue;
+    if (set.pause) return set.pause;
     if (former) return [];
     if (live.length < issuer.slots) return [issue];
     if (revocations.length > 0 || spared.length > 0) return [];

@@ -26,6 +26,15 @@ test.each(['viewer', 'admin', 'owner'])("a token with its user's rights is store
   expect(posts).toHaveLength(role === 'owner' ? 2 : 1);
 });
 
+test('a refused token says so once its user is gone', async () => {
+  const { rig, apply, remove, reasonOf } = await world({ switches: { tokenRights: 'creator' } });
+  await apply(user('ci'), token('ci'));
+  expect(await reasonOf(token('ci'))).toBe('Rejected');
+  await remove(user('ci'));
+  await rig.advance(MINUTE);
+  expect(await reasonOf(token('ci'))).toBe('DependencyNotReady');
+});
+
 test("the operator's own user gets a token either way", async () => {
   const { apply, reasonOf } = await world({ switches: { tokenRights: 'creator' } });
   await apply(user('operator', { managementPolicy: 'Observe' }), token('operator'));
