@@ -41,6 +41,7 @@ class IncidentWorld extends AstraWorld {
 
   override judge({ always, withinModel }, change, title: string): void {
     const unowned = 'An unowned object was touched';
+    if (!(unowned in withinModel)) return super.judge({ always, withinModel }, change, title);
     const rules = {
       [unowned]: (world) => withinModel[unowned](world, change) && !isAskedRemoval(world, change),
       'Something paused was written': writesPaused,

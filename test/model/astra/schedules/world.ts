@@ -61,10 +61,11 @@ export class AstraWorld extends World {
 
   /** That Astra hides who the operator is, or gives a token its rights, each process finds out by a probe of its own. */
   override mayFollowRestart(write: string): boolean {
-    const isTriedAgain = (token) =>
-      readyOf(token).reason === 'Rejected' &&
-      (write.includes('/tokens') || write.endsWith(` Secret ${token.spec.secretName ?? token.metadata.name}`));
-    if (this.history.resources('AstraToken').some(isTriedAgain)) return true;
+    const retries = this.history
+      .recent('AstraToken')
+      .filter((it) => readyOf(it)?.reason === 'Rejected')
+      .map(({ spec, metadata: { name } }) => new RegExp(`/tokens|Secret ${spec.secretName ?? name}$|Token ${name}$`));
+    if (retries.some((it) => it.test(write))) return true;
     const isOnlyProbing = this.changes.probedAt - this.changes.changedAt > RESYNC_MS;
     return this.astra.switches.modifiedBy !== 'shown' && isOnlyProbing && /^PUT |tokens/.test(write);
   }
