@@ -149,6 +149,11 @@ function orStandby(kind: Kind, input: Input, { objects }: Facts, blocked: Outcom
   return blocked;
 }
 
+function isReported({ resource }: Input, { reason, message }: Outcome): boolean {
+  const ready = currentReady(resource);
+  return ready?.reason === reason && ready.message === message;
+}
+
 /** With neither an object nor an objection, one is to be created. */
 function choose(kind: Kind, input: Input, facts: Facts) {
   const { objects, wasCreateRefused } = facts;
@@ -161,8 +166,7 @@ function choose(kind: Kind, input: Input, facts: Facts) {
   }
   const object = objects.find((it) => !objectionTo(kind, input, it));
   // The status is the only record that the server refuses a second one, and asking at each resync would be a write.
-  const refusal = objection && orStandby(kind, input, facts, objection);
-  const wasRefusedBefore = currentReady(input.resource)?.message === refusal?.message;
+  const wasRefusedBefore = objection && isReported(input, orStandby(kind, input, facts, objection));
   const wasTaken = input.status.owned === true && best?.id === input.status.id;
   return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;
 }

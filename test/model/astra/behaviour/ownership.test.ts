@@ -101,6 +101,14 @@ test('a refused second binding that is like the first is not asked for at each r
   await expectQuiet();
 });
 
+test('a binding that stands by for its user is not taken for one that Astra refused', async () => {
+  const { apply, resync, reasonOf } = await world();
+  await apply(user('ada'), grant('ada', 'admin'));
+  await apply(user('renamed', { email: 'ada@example.com' }), grant('renamed', 'admin'));
+  await resync();
+  expect(await reasonOf(grant('renamed', 'admin'))).toBe('DependencyNotReady');
+});
+
 test('of two objects with one mark, the newer goes', async () => {
   const { astra, apply, resync, rig } = await world();
   await apply(group('sres'));
