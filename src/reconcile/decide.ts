@@ -23,7 +23,7 @@ const PAST_EXPIRY: Notice = {
   warn: true,
 };
 
-const NO_OBJECT: CommonStatus = { id: undefined, owned: undefined };
+const NO_OBJECT: CommonStatus = { id: undefined, owned: undefined, creating: undefined };
 const owning = ({ id }: RemoteObject): CommonStatus => ({ id, owned: true, creating: undefined });
 
 export interface Facts {

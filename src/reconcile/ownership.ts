@@ -27,8 +27,11 @@ export function heldByLabel<R extends RemoteObject>(input: Input, objects: R[]):
   return oldestFirst(labelled.length > 0 ? labelled : objects.filter((it) => holdsByLabel(input, it)), input.status.id);
 }
 
+/** A create that was announced may never have been sent, so a rival's record of the object comes first. */
 const holdsByStatus = (kind: Kind, input: Input, object: RemoteObject): boolean =>
-  recordsOwning(input, object) || input.status.creating === kind.externalName(input.resource);
+  recordsOwning(input, object) ||
+  (input.status.creating === kind.externalName(input.resource) &&
+    !input.rivals().some((rival) => recordsOwning(rival, object)));
 
 /** The resource's own, the oldest first. Any more than one are duplicates. */
 export const heldAmong = <R extends RemoteObject>(kind: Kind, input: Input, objects: R[]): R[] =>

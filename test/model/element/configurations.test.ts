@@ -295,6 +295,18 @@ describe('ownership', () => {
     expect(await reason(other)).toBe('Conflict');
   });
 
+  test('is not held by a resource that meant to create it and was overtaken', async () => {
+    const { rig, apply, resync, reason } = await startElement();
+    const junior = idp('junior', { idpName: 'corp' });
+    await apply(idp('corp', { managementPolicy: 'Observe' }));
+    rig.mishapFor = ({ what }) => (what.endsWith('CreateIdpConfiguration') ? 'crash before' : undefined);
+    await apply(junior);
+    rig.mishapFor = () => undefined;
+    await apply(corp);
+    await rig.start().then(resync);
+    expect([await reason(corp), await reason(junior)]).toEqual(['Synced', 'Conflict']);
+  });
+
   test('Observe reports drift and writes nothing', async () => {
     const { sim, apply, status } = await startElement();
     byHand(sim);

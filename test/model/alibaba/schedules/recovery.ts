@@ -17,7 +17,9 @@ export const deletionsOfUsers = {
   /** Declares a user again as it was when it went. */
   async revert(world, { pick }) {
     const resource = choose(world.goneUsers, pick);
-    if (resource) await world.apply(USER, resource.metadata, resource.spec);
+    // Another may have taken its place, and `spec.name` cannot change.
+    if (!resource || world.history.resource(USER, resource.metadata.namespace, resource.metadata.name)) return;
+    await world.apply(USER, resource.metadata, resource.spec);
   },
 };
 
