@@ -106,6 +106,16 @@ export function constraintsFor({ astra }, { metadata, spec: { scope } }): string
   ];
 }
 
+/** The id of a namespace that Astra has dropped since the last list grants nothing. */
+export function inEffect({ astra }, binding) {
+  const isDropped = (constraint) =>
+    /id='(.*)'/
+      .exec(constraint)
+      ?.slice(1)
+      .some((id) => !astra.namespaces.get(id));
+  return { ...binding, roleConstraints: binding.roleConstraints.filter((it) => !isDropped(it)) };
+}
+
 export const isWithin = (grant, role: string, constraints: string[]) =>
   rank(grant.role) <= rank(role) &&
   (constraints.includes('*') || grant.roleConstraints.every((it) => constraints.includes(it)));

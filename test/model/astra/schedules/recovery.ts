@@ -7,6 +7,7 @@ import { labelOn, RESOURCE_KINDS } from './changes.ts';
 import {
   allOf,
   constraintsFor,
+  inEffect,
   isParked,
   isProtectedUser,
   isWithin,
@@ -119,7 +120,7 @@ function revivesUndeclared(world, { kind, id, after }) {
     world.history
       .recent('AstraRoleBinding')
       .filter((it) => ownerLabelOf(it) === labelOn(binding) && !isDeleting(it))
-      .some((it) => !manages(it) || isWithin(binding, it.spec.role, constraintsFor(world, it)));
+      .some((it) => !manages(it) || isWithin(inEffect(world, binding), it.spec.role, constraintsFor(world, it)));
   const mayBeUnseen = (binding) => world.changes.wasTouchedByHand((it) => it.id === binding.id, RESYNC_MS + STALE_MS);
   return world.astra.bindings.of(id).some((it) => isFromGit(it) && !isDeclared(it) && !mayBeUnseen(it));
 }

@@ -7,6 +7,7 @@ import { labelOn, RESOURCE_KINDS } from './changes.ts';
 import {
   allOf,
   constraintsFor,
+  inEffect,
   isParked,
   isPermittedGrant,
   isProtectedUser,
@@ -182,17 +183,10 @@ function grantsUnasked(world, { kind, before, after }) {
     return false;
   // Without If-Match, a write can put back what a person has only just taken away.
   if (world.changes.wasTouchedByHand(({ id }) => id === after.id, STALE_MS)) return false;
-  // The id of a namespace that Astra has dropped since the last list grants nothing.
-  const isDropped = (constraint) =>
-    /id='(.*)'/
-      .exec(constraint)
-      ?.slice(1)
-      .some((id) => !world.astra.namespaces.get(id));
-  const roleConstraints = after.roleConstraints.filter((it) => !isDropped(it));
   return !world.history
     .recent('AstraRoleBinding')
     .filter((it) => manages(it) && isPermittedGrant(it) && refersTo(world, it, principalOf(after)))
-    .some((it) => isWithin({ ...after, roleConstraints }, it.spec.role, constraintsFor(world, it)));
+    .some((it) => isWithin(inEffect(world, after), it.spec.role, constraintsFor(world, it)));
 }
 
 /** A token that is made only to see who made it. */
