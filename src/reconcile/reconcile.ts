@@ -1,7 +1,7 @@
 import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import { reconcileRequestOf, wasEdited } from '../schema/annotations.ts';
-import { isReady } from '../schema/conditions.ts';
+import { currentReady, isReady } from '../schema/conditions.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { hasFinalizer, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
 import { type Decision, decide } from './decide.ts';
@@ -81,6 +81,7 @@ class Reconcile {
     if (!store.latest(resource)) return {};
     this.#draft.rebase(resource);
     this.#takeRequest(resource);
+    if (isReady(resource)) task.memory.readyAt = resource.metadata.generation;
     if (isTerminating(resource) && leavesRemoteAlone(resource)) return this.#letGo();
     const obstacle = task.obstacle();
     if (obstacle) return obstacle;
@@ -163,7 +164,7 @@ class Reconcile {
       if (step.ends && decision.successor)
         task.journal.noteAnswered([ownSubject(decision.successor)], { leavesObject: true });
       this.#result.hasWritten = true;
-      if (decision.isExpected || !isReady(io.resource)) return;
+      if (decision.isExpected || !wasInSync(task, io.resource)) return;
       this.#result.repairedDrift = true;
       if (step.effect === 'grant') task.report.undidLockOut(step.change);
     };
@@ -216,6 +217,13 @@ class Reconcile {
   async #letGo(): Round {
     return (await this.task.store.removeFinalizer(this.task.resource)) ? {} : undefined;
   }
+}
+
+/** Then what differs is someone's handiwork. A pause does not change that, unless the spec is known to be newer. */
+function wasInSync({ memory }: Task, resource: Resource): boolean {
+  const { generation } = resource.metadata;
+  const wasPaused = currentReady(resource)?.reason === 'Paused' && resource.status?.owned === true;
+  return isReady(resource) || (wasPaused && (memory.readyAt ?? generation) === generation);
 }
 
 const lacksFinalizer = (resource: Resource): boolean => isManaging(resource) && !hasFinalizer(resource);

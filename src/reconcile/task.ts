@@ -56,6 +56,8 @@ export interface Memory {
   unconfirmed?: Map<string, number>;
   /** Since when a step that destroys has been planned. */
   doomedSince?: number;
+  /** The generation at which it was last Ready. */
+  readyAt?: number;
   /** It is refused and has no object, so it need not use up the rate limit. */
   isEmptyHanded?: boolean;
 }

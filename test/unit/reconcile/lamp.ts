@@ -57,7 +57,14 @@ export function inputs(...drafts) {
     const name = 'abc'[index];
     const resource = {
       metadata: { namespace: 'home', name, generation: 1, ...metadata },
-      spec: { room: 'hall', managementPolicy: 'Manage', adoptionPolicy: 'Never', deletionPolicy: 'Delete', ...spec },
+      spec: {
+        accountRef: { name: 'default' },
+        room: 'hall',
+        managementPolicy: 'Manage',
+        adoptionPolicy: 'Never',
+        deletionPolicy: 'Delete',
+        ...spec,
+      },
       status,
     };
     return {

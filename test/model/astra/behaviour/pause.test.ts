@@ -52,7 +52,7 @@ describe('a pause on a user', () => {
     await w.rig.advance(5000);
     expect(await w.reasonsOf(ada, admin, key, adopter)).toEqual(['Synced', 'Synced', 'Synced', 'Synced']);
     expect([w.person('ada').isEnabled, (await w.statusOf(ada)).drift]).toEqual(['true', undefined]);
-    expect(w.warnings('LockOutUndone')).toEqual([]);
+    expect(w.warnings('LockOutUndone')).toEqual([expect.stringContaining('ada@example.com')]);
   });
 
   test('lets through a narrowing and a deletion in git, but no widening and no rotation', async () => {
