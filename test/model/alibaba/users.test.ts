@@ -50,6 +50,9 @@ describe('login', () => {
     expect(loginOf(sim)).toMatchObject({ password: 'her own one', mustReset: false, mustBindMfa: true });
     await apply(user('ada', { login: login(2) }));
     expect(loginOf(sim)).toMatchObject({ password: 'second one', mustReset: true, mustBindMfa: true });
+    expect(rig.logs.find(({ action }) => action === 'Reset').values).toEqual({
+      'initialPassword.revision': { from: 1, to: 2 },
+    });
   });
 
   it('is left alone when unset, and removed when disabled, even while a group is missing', async () => {

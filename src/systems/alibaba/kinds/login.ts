@@ -41,9 +41,10 @@ export function loginSteps(input: UserInput, user: UserEntity): UserStep[] {
   // An observer reports any difference in the login under that one name.
   const change = (action: string, field: string) => changeOf(user, action, isObserving ? 'login' : field);
 
+  const revision = { from: login && status.passwordRevision, to: initialPassword.revision };
   const setPassword: UserStep = {
     effect: login ? limiting(input) : 'grant',
-    change: change(login ? 'Reset' : 'Set', 'initialPassword'),
+    change: { ...change(login ? 'Reset' : 'Set', 'initialPassword'), values: { 'initialPassword.revision': revision } },
     async run(io) {
       const MFABindRequired = requireMFA === true || login?.MFABindRequired === true;
       const flags = { PasswordResetRequired: initialPassword.mustChange, MFABindRequired };

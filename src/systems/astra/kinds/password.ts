@@ -60,6 +60,8 @@ function asksForReset(input: UserInput, user: User, existing: Credential): boole
 
 function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
   const { password: existing, id } = user;
+  const setBy = existing && labelOf(existing, REVISION_LABEL);
+  const revision = { from: setBy === undefined ? undefined : Number(setBy), to: wanted.revision };
   return {
     effect: existing ? 'revoke' : 'grant',
     change: {
@@ -67,6 +69,7 @@ function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
       what: `the password of ${nameOf(user)}`,
       id,
       fields: ['initialPassword'],
+      values: { 'initialPassword.revision': revision },
     },
     guard: (io) => checkReach(io, user),
     async run(io) {
@@ -74,7 +77,7 @@ function setPassword(user: ObservedUser, wanted: Wanted): UserStep {
       await offerPassword(io, wanted, async (password) => (wasSet = await send(io, user, wanted, password)));
       return wasSet
         ? { status: settled(user, wanted) }
-        : { change: { action: 'Probed' }, next: noteRevision(io, user, wanted) };
+        : { change: { action: 'Probed', values: undefined }, next: noteRevision(io, user, wanted) };
     },
   };
 }

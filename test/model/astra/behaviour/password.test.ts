@@ -24,9 +24,12 @@ test('a new user can sign in, and the password that she then chooses survives', 
 });
 
 test('it is set again for a new revision, and for a user that had to be made again', async () => {
-  const { astra, apply, resync, person } = await world();
+  const { astra, rig, apply, resync, person } = await world();
   await apply(stored('first password'), ada(), grant('ada', 'viewer'));
   await apply(stored('second password'), ada(2));
+  expect(rig.logs.find(({ action }) => action === 'Reset').values).toEqual({
+    'initialPassword.revision': { from: 1, to: 2 },
+  });
   expect(astra.canSignIn('ada@example.com', 'second password')).toBe(true);
   astra.users.delete(person('ada').id);
   await resync();
