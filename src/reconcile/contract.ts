@@ -86,6 +86,8 @@ export interface Kind<I extends Input = Input, R extends RemoteObject = RemoteOb
   subjects?(input: I): string[];
   /** The resources of its principal, whose pause covers it too. */
   pausedWith?(input: I): Pick<Input, 'definition' | 'resource'>[];
+  /** What the status shows of the spec, even while there is no connection to plan with. */
+  summary?(resource: I['resource']): Partial<I['status']>;
   /** When the object is to end by itself. */
   expiresAt?(resource: I['resource']): number | undefined;
   /** Whether work has fallen due by the clock alone, so that an outage must show on a resource that is Ready. */

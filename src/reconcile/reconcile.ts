@@ -72,6 +72,7 @@ class Reconcile {
     if (!outcome || (outcome.quiet && !this.#result.hasWritten)) return;
     const isStuck = isTerminating(this.#draft.resource) && !['Progressing', 'Paused'].includes(outcome.reason);
     const message = isStuck ? `${outcome.message} ${WAY_OUT}` : outcome.message;
+    this.#draft.update(this.task.kind.summary?.(this.#draft.resource as Resource));
     await this.#draft.publish({ ...outcome, message }, this.task.report);
   }
 

@@ -11,7 +11,7 @@ import { type BindingInput, isOver, keptExpiry, observeBindings, successorsOf } 
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
 import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
-import { absenceOf, obstacleFor, principalResources, referenceFact, resolve } from './principal.ts';
+import { absenceOf, firstReference, obstacleFor, principalResources, referenceFact, resolve } from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
 import { type AstraStep, changeStep, createStep } from './steps.ts';
 
@@ -27,6 +27,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
     const { object } = resolve(input);
     return object ? [...bound, object.id] : bound;
   },
+  summary: (resource) => ({ scope: summarise(resource.spec), ...firstReference(resource) }),
   expiresAt: expiryOf,
   pausedWith: principalResources,
   revokes(input) {
@@ -57,7 +58,7 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
 
 function planCreate(input: BindingInput): BindingPlan {
   const referent = resolve(input);
-  const status = { ...referenceFact(input, referent), scope: summarise(input.spec), ...labelFacts(input) };
+  const status = { ...referenceFact(input, referent), ...labelFacts(input) };
   if (input.isObserving) return { status };
   const blocked = obstacleFor(input, referent);
   if (blocked || !referent.object) return { status, blocked };
@@ -67,7 +68,7 @@ function planCreate(input: BindingInput): BindingPlan {
 
 function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   const [referent, wanted] = [resolve(input), wantedGrant(input)];
-  const status = { scope: summarise(input.spec), ...referenceFact(input, referent), ...labelFacts(input, binding) };
+  const status = { ...referenceFact(input, referent), ...labelFacts(input, binding) };
   const changes = { ...grantChanges(binding, wanted), ...labelChanges(input, binding) };
   const isOurs = holdsByLabel(input, binding);
   if (Object.keys(changes).length === 0 && (input.isObserving || binding.owner === input.ownerLabel))

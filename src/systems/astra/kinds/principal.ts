@@ -36,15 +36,19 @@ export const groupLookup = ({ session, spec }: AstraInput<GroupSpec>): Lookup<Gr
   keys: [dnKey(spec.authID)],
 });
 
-export function resolve(input: ReferringInput, { userRef, groupRef }: References = input.spec): Referent {
+const referenceTo = ({ userRef, groupRef }: References): string =>
+  userRef ? `AstraUser/${userRef.name}` : `AstraGroup/${groupRef?.name}`;
+
+export function resolve(input: ReferringInput, references: References = input.spec): Referent {
+  const [{ userRef, groupRef }, reference] = [references, referenceTo(references)];
   if (userRef) {
     const user = input.get(AstraUser, userRef.name);
     const object = user && locate(user, userLookup(user));
-    return { reference: `AstraUser/${userRef.name}`, resource: user?.resource, object };
+    return { reference, resource: user?.resource, object };
   }
   const group = input.get(AstraGroup, groupRef?.name ?? '');
   const object = group && locate(group, groupLookup(group));
-  return { reference: `AstraGroup/${groupRef?.name}`, resource: group?.resource, object };
+  return { reference, resource: group?.resource, object };
 }
 
 /** The resource that is referred to, and the one that manages the same principal, which may be in another namespace. */
@@ -100,6 +104,10 @@ export function hasMoved(
   const recorded = input.status.principal;
   return recorded === undefined ? input.resource.metadata.generation !== 1 : recorded !== reference;
 }
+
+/** A spec that was never edited cannot have moved, so its reference needs no look at Astra to be recorded. */
+export const firstReference = ({ metadata, spec, status }: ReferringInput['resource']): { principal?: string } =>
+  metadata.generation === 1 && status?.principal === undefined ? { principal: referenceTo(spec) } : {};
 
 /** A new reference is recorded only once it has held, so that one that never does still counts as a move. */
 export const referenceFact = ({ status }: ReferringInput, referent: Referent): { principal?: string } =>

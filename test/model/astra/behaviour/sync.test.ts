@@ -161,3 +161,16 @@ test("a binding is reported as undeclared once another namespace's resource lets
   await remove(retained);
   expect((await conditionOf(ada, 'UndeclaredBinding'))?.status).toBe('True');
 });
+
+test.each([
+  ['its user', {}, 'identity'],
+  ['its account', { accountRef: { name: 'missing' } }, 'identity'],
+  ['a tenant entry', {}, 'strangers'],
+])('a binding that waits for %s shows its principal and scope', async (_, spec, namespace) => {
+  const { apply, statusOf, reasonOf } = await world();
+  const scope = { namespaces: [{ name: 'shop', cluster: 'prod' }] };
+  const waiting = grant('ada', 'member', { scope, ...spec }, namespace);
+  await apply(waiting);
+  expect(await reasonOf(waiting)).toMatch(/DependencyNotReady|NotPermitted/);
+  expect(await statusOf(waiting)).toMatchObject({ principal: 'AstraUser/ada', scope: 'prod/shop' });
+});
