@@ -31,7 +31,8 @@ export function editsOf(
   }
   for (const removed of removedBy(request)) {
     const effects = whatStays(removed);
-    if (effects.length > 0 || !removed.type.namespaced) add('remove', removed, [], effects);
+    // Even a removal that makes no write, as when the base was never applied, must not read as "No changes."
+    if (effects.length > 0 || !removed.type.namespaced || changes.length === 0) add('remove', removed, [], effects);
   }
   // A connection first, since it sets the limits for all the rest.
   return edits.sort(by(({ resource }) => Number(resource.includes('/'))));

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { AstraSimulator } from '../../../src/systems/astra/simulator/simulator.ts';
 import { resource } from '../../support/rig.ts';
 import { binding, group, token, user, World } from './world.ts';
 
@@ -86,7 +87,33 @@ const planned = ({ action, kind, name, fields }) =>
     fields.filter(({ field }) => ['enabled', 'role'].includes(field)).map((it) => `${it.before}>${it.after}`),
   );
 
-test('the changes of a plan are those that the operator then makes, and its problems those that it has', async () => {
+/** Each write to a simulator from here on, also one that a later write undoes. Ids and times differ in a copy. */
+function recordWrites(simulator, listen = simulator.onChange) {
+  const writes = [];
+  const shown = (it) => {
+    if (!it) return null;
+    const labels = it.metadata.labels.map(({ name, value }) => (name.endsWith('-at') ? name : `${name}=${value}`));
+    return [it.email ?? it.authID, it.isEnabled, it.firstName, it.role, it.roleConstraints, labels.sort()];
+  };
+  listen.call(simulator, ({ action, kind, before, after }) =>
+    writes.push(JSON.stringify([action, kind, shown(before), shown(after)])),
+  );
+  return writes;
+}
+
+/** The plan, and the writes that it made to its copy of the account. */
+async function planWithWrites(world, head, base) {
+  const { onChange } = AstraSimulator.prototype;
+  let writes;
+  const spy = vi.spyOn(AstraSimulator.prototype, 'onChange').mockImplementation(function (listener) {
+    writes = recordWrites(this, onChange);
+    return onChange.call(this, listener);
+  });
+  const plan = await world.plan(head, { base }).finally(() => spy.mockRestore());
+  return { plan, writes };
+}
+
+test('the writes and changes of a plan are those that the operator then makes, and its problems those that it has', async () => {
   const property = fc.asyncProperty(
     byHand,
     manifests,
@@ -100,7 +127,7 @@ test('the changes of a plan are those that the operator then makes, and its prob
       }
       try {
         await world.sync(base);
-        const plan = await world.plan(head, { base });
+        const { plan, writes } = await planWithWrites(world, head, base);
         // The one thing about these resources that only the cluster knows, and the plan says so.
         fc.pre(!plan.notes.some((note) => note.includes('went with its last binding')));
         expect(new Set(world.methods)).toEqual(new Set(['GET']));
@@ -109,7 +136,9 @@ test('the changes of a plan are those that the operator then makes, and its prob
         const isIn = (documents, { kind, metadata }) =>
           documents.some((it) => it.kind === kind && it.metadata.name === metadata.name);
         const removed = base.filter((it) => !isIn(head, it));
+        const made = recordWrites(astra);
         await world.sync(head, removed);
+        expect(writes.sort()).toEqual(made.sort());
         expect(plan.changes.map(planned).sort()).toEqual(difference(before, snapshot(astra)).sort());
 
         const stuck = [];

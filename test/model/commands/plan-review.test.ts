@@ -55,6 +55,12 @@ describe('the summary by person', () => {
   });
 });
 
+test('a first plan can disable a user, although no write shows who the operator is', async () => {
+  const { changes, problems } = await (await managed([])).plan([user('ada', { enabled: false })]);
+  expect(problems).toEqual([]);
+  expect(changes[0].fields).toContainEqual({ field: 'enabled', before: null, after: false });
+});
+
 describe('with a base', () => {
   test('a resource goes by its own policy', async () => {
     const base = [user('ada', { deletionPolicy: 'Retain' }), user('bob'), binding('b', 'bob', 'viewer')];
@@ -63,6 +69,11 @@ describe('with a base', () => {
     expect(plan.edits).toMatchObject([
       { action: 'remove', resource: 'identity/ada', effects: [expect.stringContaining('deletionPolicy: Retain')] },
     ]);
+  });
+
+  test('a removal shows even if the base was never applied', async () => {
+    const plan = await (await managed([])).plan([], { base: [user('ada')] });
+    expect([plan.changes, plan.edits]).toMatchObject([[], [{ action: 'remove', resource: 'identity/ada' }]]);
   });
 
   test('what Astra does not store shows, and nothing shows twice', async () => {

@@ -44,6 +44,9 @@ export class AccountCopy {
       namespaces: this.#originals(namespaces),
       managedClusters: this.#originals(clusters),
     });
+    // The controllers accept only a listed user as their own. With no role, this one counts for nothing else.
+    if (!options.operatorUserID)
+      this.simulator.users.add({ id: this.simulator.operatorUserID, email: 'operator@plan.invalid' });
     this.#copyTokens();
   }
 
