@@ -89,16 +89,24 @@ const planned = ({ action, kind, name, fields }) =>
 
 /** Each write to a simulator from here on, also one that a later write undoes. Ids and times differ in a copy. */
 function recordWrites(simulator, listen = simulator.onChange) {
-  const writes = [];
+  const [writes, gone] = [[], new Set()];
   const shown = (it) => {
     if (!it) return null;
     const labels = it.metadata.labels.map(({ name, value }) => (name.endsWith('-at') ? name : `${name}=${value}`));
     return [it.email ?? it.authID, it.isEnabled, it.firstName, it.role, it.roleConstraints, labels.sort()];
   };
-  listen.call(simulator, ({ action, kind, before, after }) =>
-    writes.push(JSON.stringify([action, kind, shown(before), shown(after)])),
-  );
-  return writes;
+  // Whether a new token gets to make a second, on trial, depends on the operator's user, which a plan may not know.
+  const trials = new Set();
+  listen.call(simulator, ({ action, kind, id, by, before, after }) => {
+    if (kind === 'token' && action === 'create' && by === after.userID) trials.add(id);
+    // With no passwords, a credential is only what the simulator keeps beside each token.
+    if (kind === 'credential' || trials.has(id)) return;
+    const { userID, groupID } = after ?? before;
+    writes.push({ of: [userID, groupID], text: JSON.stringify([action, kind, shown(before), shown(after)]) });
+    if (action === 'delete') gone.add(id);
+  });
+  // A plan skips handoverPeriod, in which the operator revokes one by one what then goes with its user or group.
+  return () => writes.flatMap(({ of, text }) => (of.some((id) => gone.has(id)) ? [] : text)).sort();
 }
 
 /** The plan, and the writes that it made to its copy of the account. */
@@ -138,7 +146,7 @@ test('the writes and changes of a plan are those that the operator then makes, a
         const removed = base.filter((it) => !isIn(head, it));
         const made = recordWrites(astra);
         await world.sync(head, removed);
-        expect(writes.sort()).toEqual(made.sort());
+        expect(writes()).toEqual(made());
         expect(plan.changes.map(planned).sort()).toEqual(difference(before, snapshot(astra)).sort());
 
         const stuck = [];
