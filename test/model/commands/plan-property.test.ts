@@ -88,7 +88,7 @@ const planned = ({ action, kind, name, fields }) =>
   );
 
 /** Each write to a simulator from here on, also one that a later write undoes. Ids and times differ in a copy. */
-function recordWrites(simulator, listen = simulator.onChange) {
+function recordWrites(simulator) {
   const [writes, gone] = [[], new Set()];
   const shown = (it) => {
     if (!it) return null;
@@ -97,7 +97,7 @@ function recordWrites(simulator, listen = simulator.onChange) {
   };
   // Whether a new token gets to make a second, on trial, depends on the operator's user, which a plan may not know.
   const trials = new Set();
-  listen.call(simulator, ({ action, kind, id, by, before, after }) => {
+  simulator.onChange(({ action, kind, id, by, before, after }) => {
     if (kind === 'token' && action === 'create' && by === after.userID) trials.add(id);
     // With no passwords, a credential is only what the simulator keeps beside each token.
     if (kind === 'credential' || trials.has(id)) return;
@@ -106,16 +106,16 @@ function recordWrites(simulator, listen = simulator.onChange) {
     if (action === 'delete') gone.add(id);
   });
   // A plan skips handoverPeriod, in which the operator revokes one by one what then goes with its user or group.
-  return () => writes.flatMap(({ of, text }) => (of.some((id) => gone.has(id)) ? [] : text)).sort();
+  return () => writes.flatMap(({ of, text }) => (of.some((id) => gone.has(id)) ? [] : String(text))).sort();
 }
 
 /** The plan, and the writes that it made to its copy of the account. */
 async function planWithWrites(world, head, base) {
-  const { onChange } = AstraSimulator.prototype;
   let writes;
   const spy = vi.spyOn(AstraSimulator.prototype, 'onChange').mockImplementation(function (listener) {
-    writes = recordWrites(this, onChange);
-    return onChange.call(this, listener);
+    spy.mockRestore();
+    writes = recordWrites(this);
+    return this.onChange(listener);
   });
   const plan = await world.plan(head, { base }).finally(() => spy.mockRestore());
   return { plan, writes };

@@ -41,7 +41,7 @@ export function loginSteps(input: UserInput, user: UserEntity): UserStep[] {
   // An observer reports any difference in the login under that one name.
   const change = (action: string, field: string) => changeOf(user, action, isObserving ? 'login' : field);
 
-  const revision = { from: login && status.passwordRevision, to: initialPassword.revision };
+  const revision = { from: status.passwordRevision, to: initialPassword.revision };
   const setPassword: UserStep = {
     effect: login ? limiting(input) : 'grant',
     change: { ...change(login ? 'Reset' : 'Set', 'initialPassword'), values: { 'initialPassword.revision': revision } },
