@@ -19,8 +19,13 @@ const withoutCluster = (exclude: string[] = []) => [
   project('model', { exclude, testTimeout: 300_000 }),
 ];
 
-/** What `test:fast` leaves out: stories that are played again for every write, and tests that build the bundle. */
-const SLOW = ['**/lifecycle.test.ts', 'test/unit/cli/commands.test.ts', 'test/unit/ship/bill-of-materials.test.ts'];
+/** What `test:fast` leaves out: stories that are played again for every write, and tests that build the bundle or run whole commands. */
+const SLOW = [
+  '**/lifecycle.test.ts',
+  'test/unit/cli/commands.test.ts',
+  'test/unit/cli/other-systems.test.ts',
+  'test/unit/ship/bill-of-materials.test.ts',
+];
 
 const cluster = project('cluster', {
   globalSetup: 'test/cluster/support/global-setup.ts',

@@ -75,13 +75,17 @@ export class Steps<I extends IssuedInput, C extends Credential> {
     if (outdated.length === 0) return [];
     const change = { action: 'Updated', what: this.#describe(), fields: outdated.map(([key]) => key) };
     const contents = { name: this.#name, data: Object.fromEntries(outdated) };
-    return [{ effect: 'neutral', change, run: (io) => writeSecret(io, secret, contents).then(() => ({})) }];
+    return [
+      { effect: 'neutral', isLocal: true, change, run: (io) => writeSecret(io, secret, contents).then(() => ({})) },
+    ];
   }
 
   deleteSecret(secret: Secret | undefined): Step<Io<I>>[] {
     if (!secret || !isOwnSecret(this.input, secret)) return [];
     const change = { action: 'Deleted', what: this.#describe(secret.metadata.name) };
-    return [{ effect: 'neutral', change, ends: this.#isOneThingLeft, run: (io) => deleteSecret(io, secret) }];
+    return [
+      { effect: 'neutral', isLocal: true, change, ends: this.#isOneThingLeft, run: (io) => deleteSecret(io, secret) },
+    ];
   }
 
   handOverSecret({ ownerLabel: owner }: I): Step<Io<I>>[] {
@@ -90,7 +94,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
     const values = { owner: { from: this.input.ownerLabel, to: owner } };
     const change = { action: 'HandedOver', what: this.#describe(), fields: ['owner'], values };
     const run = (io: Io<I>) => writeSecret(io, secret, { name: this.#name, owner }).then(() => ({}));
-    return [{ effect: 'neutral', change, run }];
+    return [{ effect: 'neutral', isLocal: true, change, run }];
   }
 
   #store({ id, subject, data, renewAt }: Issued): Step<Io<I>> {
@@ -115,7 +119,12 @@ export class Steps<I extends IssuedInput, C extends Credential> {
       });
       noteStored(io, rotatesAt(io.spec, record));
     };
-    return { effect: 'neutral', change: { action: 'Stored', what: `the credential in ${this.#describe()}`, id }, run };
+    return {
+      effect: 'neutral',
+      isLocal: true,
+      change: { action: 'Stored', what: `the credential in ${this.#describe()}`, id },
+      run,
+    };
   }
 
   /** Puts it beside the credential that the operator signs in with, which stays until this one has worked. */
@@ -128,6 +137,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
     };
     return {
       effect: 'neutral',
+      isLocal: true,
       change: { action: 'Stored', what: `the next credential in ${this.#describe()}`, id },
       run,
     };

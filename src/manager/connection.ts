@@ -42,6 +42,10 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
     return this.context.system.title;
   }
 
+  get lagMs(): number {
+    return this.context.system.lagMs;
+  }
+
   get time(): { earliest: number; latest: number; server: number } {
     return this.#clock.time;
   }

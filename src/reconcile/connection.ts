@@ -21,6 +21,8 @@ export interface Connection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   readonly kind: string;
   /** The system, as written in messages. */
   readonly title: string;
+  /** For how long a read may trail a write. */
+  readonly lagMs: number;
 
   /** The time is between these, by the wall clock and by the server's. Only one of them may have stepped. */
   readonly time: { earliest: number; latest: number; server: number };

@@ -66,7 +66,7 @@ async function write<C extends Caller>(
     throw new RemoteError('Unavailable', 'The resource is gone.', { status: 409 });
   try {
     const done = (await step.run(caller)) ?? {};
-    place.report.wrote({ id: done.created, ...step.change, ...done.change });
+    if (!step.isLocal) place.report.wrote({ id: done.created, ...step.change, ...done.change });
     if (step.ends || done.created)
       draft.update({ id: done.created, owned: !step.ends || undefined, creating: undefined });
     draft.update(done.status);

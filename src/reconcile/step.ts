@@ -30,6 +30,8 @@ export interface Step<C extends Caller = Caller> {
   destroys?: boolean;
   /** It revokes a credential by making another, which no pause lets through. */
   replaces?: boolean;
+  /** It writes a Secret, or only reads. Events and audit lines are for writes to the remote system. */
+  isLocal?: boolean;
   /** After it the resource has no object. */
   ends?: boolean;
   /** Held from the guard until reads show the write, so that two steps cannot each count on what the other removes. */

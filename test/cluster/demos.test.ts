@@ -31,8 +31,8 @@ async function simulateWithTls(system: string) {
   return printed;
 }
 
-test('`simulate --tls` offers --ca-file only where a command takes it', async () => {
-  expect(await simulateWithTls('storagegrid')).not.toContain('--ca-file');
+test('`simulate --tls` offers --ca-file for the commands that take it', async () => {
+  expect(await simulateWithTls('storagegrid')).toMatch(/--ca-file \S+ca\.pem/);
 });
 
 test('`simulate --tls` prints all that `element sessions` needs', async () => {

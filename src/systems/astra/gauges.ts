@@ -40,7 +40,9 @@ export const gauges: SystemGauge<AstraSession>[] = [
     name: 'undeclared_removal_held',
     help: '1 while undeclared bindings that are to be removed stay, by the reason of RemovalHeld.',
     labelNames: ['cause'],
-    samples: ({ choreConditions: { RemovalHeld: held } }) => (held ? [[{ cause: held.reason }, 1]] : []),
+    samples: ({ choreConditions: { RemovalHeld: held } }) => [
+      [{ cause: held?.reason ?? 'None' }, Number(held !== undefined)],
+    ],
   },
   {
     name: 'directory_unavailable',

@@ -28,7 +28,8 @@ export type AstraCaller = Caller<AstraSession>;
 /** What an input and a caller have in common: the account, as the inventory has it. */
 export type AccountView = Pick<AstraCaller, 'session' | 'connection' | 'dependsOn'>;
 
-export { LAG_MS } from './api/recent-writes.ts';
+/** For how long a read may trail a write. NetApp gives no bound. */
+export const LAG_MS = 2000;
 
 /** Notified when an account starts to use another token. */
 export const ACCOUNT_TOKEN = 'account token';
@@ -60,7 +61,7 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   readonly directory = new Directory();
 
   constructor(readonly connection: Connection<AccountSpec, AccountFacts>) {
-    this.inventory = new Inventory((key) => connection.notify(key));
+    this.inventory = new Inventory((key) => connection.notify(key), connection.lagMs);
   }
 
   /** For lists, which many reconciles wait for: ahead of routine work, behind revocations. */

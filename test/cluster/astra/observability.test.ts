@@ -50,7 +50,7 @@ describe.concurrent('a stale Ready is never visible', () => {
     expect(await wait('90s')).toContain('condition met');
   });
 
-  test('Ready speaks of the spec that was applied, also when it is edited in mid-pass', async (context) => {
+  test('Ready speaks of the spec that was applied, also when it is edited in mid-reconcile', async (context) => {
     const site = await cluster.open(context);
     const [id = ''] = await site.sync(ada);
     const versions: Stored[] = [];
@@ -71,14 +71,15 @@ describe.concurrent('a stale Ready is never visible', () => {
       status?.observedGeneration,
       conditionOf(status, 'Ready')?.observedGeneration,
     ];
+    await eventually(() => expect(versions.map(observed)).toEqual([[1, 1]]));
+    second.release();
+    await site.expectReady(ada);
     await eventually(() =>
       expect(versions.map(observed)).toEqual([
         [1, 1],
-        [2, 2],
+        [3, 3],
       ]),
     );
-    second.release();
-    await site.expectReady(ada);
     expect(site.astra.users.get(id)?.lastName).toBe('Second');
   });
 

@@ -20,6 +20,7 @@ const BOUNDS = {
   system: /^astra$/,
   account: /^counted$/,
   type: /^(users|groups|bindings)$/,
+  cause: /^(None|OverLimit|NoResources|Restoring)$/,
   method: /^(GET|POST|PUT|DELETE)$/,
   route: /^[a-zA-Z]+(\/\{id\}(\/(tokens|roleBindings)(\/\{id\})?)?)?$/,
   status: /^(\d{3}|none)$/,

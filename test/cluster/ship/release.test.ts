@@ -35,7 +35,7 @@ test("a first install has Astra's kinds alone, and its notes hold an account tha
   const older = join(cluster.plane.folder, 'older');
   const crd = join(older, 'generated/crds/astra/astrausers.yaml');
   cpSync(CHART, older, { recursive: true });
-  writeFileSync(crd, read(crd).replace(' companyName:', ' formerField:'));
+  writeFileSync(crd, read(crd).replaceAll('companyName', 'formerField'));
 
   const notes = await release(cluster.plane, {}, older);
   expect(await installedKinds()).toEqual(['AstraAccount', 'AstraGroup', 'AstraRoleBinding', 'AstraToken', 'AstraUser']);

@@ -72,7 +72,7 @@ it('brings the samples to a grid over TLS, and removes what it may', async () =>
   }
 
   // YAML rounds a bare account ID, which would name another account.
-  await kubectl('apply -f -', yamlOf(bucketPolicy(reads)).replace(`"${A}"`, A));
+  await kubectl('apply -f -', yamlOf(bucketPolicy(reads)).replace(`'${A}'`, A));
   await expect.poll(() => kubectl('get sgbucketpolicy/docs -o wide')).toContain('put it in quotes');
 
   await kubectl(`delete -f ${SAMPLES} --timeout=60s`);

@@ -9,6 +9,8 @@ import { RecentWrites } from './recent-writes.ts';
 import type { Readable } from './wire.ts';
 
 export interface CollectionOptions<T> {
+  /** For a collection that is written to: for how long a read may trail a write. */
+  lagMs?: number;
   /** What else an object is looked up by, besides its id and its owner label. */
   keys(object: T): string[];
   /** The caller is a user with a role, so a list of users or of bindings that is empty is a fault. */
@@ -39,7 +41,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   readonly #byOwner = new MultiMap<T>();
   readonly #byKey = new MultiMap<T>();
   readonly #pages = new PageMemo<T>();
-  readonly #writes = new RecentWrites();
+  readonly #writes: RecentWrites;
   /** The objects whose last read trailed a write, so that the copy has only our word for them. */
   readonly #unconfirmed = new Set<string>();
   /** Counts reads and writes, to order them. */
@@ -56,7 +58,9 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   constructor(
     readonly wire: Wire,
     private readonly options: CollectionOptions<T>,
-  ) {}
+  ) {
+    this.#writes = new RecentWrites(options.lagMs ?? 0);
+  }
 
   get(id: string | undefined): T | undefined {
     return id === undefined ? undefined : this.#objects.get(id);

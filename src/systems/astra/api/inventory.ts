@@ -31,18 +31,26 @@ export class Inventory {
   /** The owner's binding that was last found to be gone, and when. */
   goneOwnership?: { id: string; at: number };
 
-  constructor(notify: (key: string) => void = () => undefined) {
+  constructor(notify: (key: string) => void, lagMs: number) {
     const onGone = ({ id }: User | Group) => {
       for (const binding of this.bindingsOf(id)) this.bindings.record(binding.id, undefined);
     };
-    this.users = new Collection<User, Writable<User>>(USERS, { notify, onGone, isNeverEmpty: true, keys: keysOfUser });
+    this.users = new Collection<User, Writable<User>>(USERS, {
+      notify,
+      lagMs,
+      onGone,
+      isNeverEmpty: true,
+      keys: keysOfUser,
+    });
     this.groups = new Collection<Group, Writable<Group>>(GROUPS, {
       notify,
+      lagMs,
       onGone,
       keys: ({ authID }: Group) => [dnKey(authID)],
     });
     this.bindings = new Collection(BINDINGS, {
       notify,
+      lagMs,
       isNeverEmpty: true,
       keys: ({ principalID, role }: Binding) => (role === 'owner' ? [principalID, OWNER_BINDINGS] : [principalID]),
       onGone: ({ id, role }: Binding) => {

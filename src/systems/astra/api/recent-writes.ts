@@ -2,9 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { monotonic } from '../../../remote/clock.ts';
 import type { AstraObject } from './model.ts';
 
-/** For how long a read may trail a write. NetApp gives no bound. */
-export const LAG_MS = 2000;
-
 const contentOf = (object?: AstraObject) => object && { ...object, fresh: undefined };
 const isSame = (a?: AstraObject, b?: AstraObject): boolean => isDeepStrictEqual(contentOf(a), contentOf(b));
 
@@ -21,11 +18,13 @@ export class RecentWrites {
   /** The earliest first. */
   readonly #writes = new Map<string, Writes>();
 
+  constructor(private readonly lagMs: number) {}
+
   note(id: string, before: AstraObject | undefined, after: AstraObject | undefined): void {
     const now = monotonic();
     const replaced = [...(this.#pending(id, now)?.replaced ?? []), before].filter((it) => !isSame(it, after));
     this.#writes.delete(id);
-    this.#writes.set(id, { showsAt: now + LAG_MS, replaced, isDeleted: !after });
+    this.#writes.set(id, { showsAt: now + this.lagMs, replaced, isDeleted: !after });
   }
 
   isDeleted(id: string): boolean {

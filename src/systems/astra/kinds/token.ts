@@ -73,7 +73,7 @@ export const tokenKind = issuedKind<TokenInput, LiveToken>({
           return { next: refusal ? discard(token, refusal) : store({ id, subject: userID, data: { token: value } }) };
         };
         const change = { action: 'Probed', what: describe(input, userID), id };
-        return { created: id, next: { effect: 'neutral', change, run: probe } };
+        return { created: id, next: { effect: 'neutral', isLocal: true, change, run: probe } };
       },
     };
   },

@@ -6,7 +6,7 @@ import { emailKey } from '../api/natural-keys.ts';
 import { groupsOf } from '../api/wire.ts';
 import { covers, NO_ACCESS } from '../kinds/grant.ts';
 import type { Managed } from '../kinds/steps.ts';
-import { type AccountView, type AstraCaller, clientOf, identities, LAG_MS } from '../session.ts';
+import { type AccountView, type AstraCaller, clientOf, identities } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
 import { checkNotOwn, probeFor } from './own-user.ts';
 
@@ -82,7 +82,7 @@ async function checkVanishedOwner(caller: AstraCaller): Refusal {
   const gone = inventory.goneOwnership;
   const isInSight = (binding: Binding) => isOwnership(binding) && canActAsOwner(inventory.principal(binding));
   if (!gone || inventory.bindings.withKey(OWNER_BINDINGS).some(isInSight)) return undefined;
-  const settledAt = gone.at + LAG_MS;
+  const settledAt = gone.at + caller.connection.lagMs;
   if (settledAt > monotonic()) return notYet(settledAt - monotonic(), 'Astra shows no owner. Waiting to ask again.');
   await inventory.bindings.refresh(lister, settledAt);
   // A refresh lets a read overrule the list. This read fails if the two disagree.

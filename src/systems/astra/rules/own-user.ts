@@ -6,7 +6,7 @@ import { canSignIn, type Group, labelOf, rank, type User } from '../api/model.ts
 import { membersOf, tokensOf } from '../api/wire.ts';
 import { PROBE_LABEL, without } from '../kinds/labels.ts';
 import { changeStep, type Managed, replace } from '../kinds/steps.ts';
-import { type AccountView, type AstraCaller, clientOf, LAG_MS } from '../session.ts';
+import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
 
 // Astra has no "who am I". The operator's user shows only as the author of a write, and a reply may name no author.
@@ -84,7 +84,7 @@ function probeByToken<C extends AstraCaller>({ effect, guard }: Step<C>, princip
 export async function checkNotOwn(caller: AstraCaller, principal: User | Group): Promise<Outcome | undefined> {
   const { identity } = caller.session;
   if (identity.userID) return undefined;
-  const wait = identity.since + LAG_MS - monotonic();
+  const wait = identity.since + caller.connection.lagMs - monotonic();
   if (wait > 0) return notYet(wait, "Waiting for Astra's lists to show the operator's token.");
   // One list may wrongly be empty.
   const user = (await findCandidate(caller, principal)) ?? (await findCandidate(caller, principal));
