@@ -30,8 +30,10 @@ export async function listTokens(
   const known = validIDs([io.status.id, ...expected, ...idsIn(record)]);
   // Around a transfer a list may show the old owner, and then it disagrees with the Secret.
   const isBelieved = ({ owner }: Token) => io.isObserving || (record !== undefined && owner === io.ownerLabel);
+  // Astra may file a token under its creator. Then none is ever stored, and one whose reply was lost is there.
+  const creator = !record && recorded.length > 0 ? io.session.identity.userID : undefined;
   const live: LiveToken[] = [];
-  for (const userID of validIDs([resolve(io).object?.id, ...recorded])) {
+  for (const userID of validIDs([resolve(io).object?.id, ...recorded, creator])) {
     io.dependsOn(userID);
     const tokens = new Map((await tokensOfUser(io, userID)).map((token) => [token.id, token]));
     for (const id of known) {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { faults } from '../../../../src/simulation/faults.ts';
 import { grant, MINUTE, token, user, world } from './world.ts';
 
 test.each([
@@ -58,4 +59,13 @@ test.each([
   );
   await apply(user('ci', {}, where), grant('ci', 'viewer', {}, where), token('ci', {}, where));
   expect(await reasonOf(token('ci', {}, where))).toBe(reason);
+});
+
+test("a token that Astra filed under the operator's user is revoked although its reply was lost", async () => {
+  const { astra, rig, apply } = await world({ switches: { tokenRights: 'filedUnderCreator' } });
+  await apply(user('ci'), grant('ci', 'viewer'));
+  astra.intercept(faults.lostReply(), { method: 'POST', times: 1 });
+  await apply(token('ci'));
+  await rig.advance(MINUTE);
+  expect(astra.tokens.size).toBe(1);
 });
