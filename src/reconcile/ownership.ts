@@ -28,10 +28,17 @@ export function heldByLabel<R extends RemoteObject>(input: Input, objects: R[]):
 }
 
 /** A create that was announced may never have been sent, so a rival's record of the object comes first. */
-const holdsByStatus = (kind: Kind, input: Input, object: RemoteObject): boolean =>
+const isOnRecord = (kind: Kind, input: Input, object: RemoteObject): boolean =>
   recordsOwning(input, object) ||
   (input.status.creating === kind.externalName(input.resource) &&
     !input.rivals().some((rival) => recordsOwning(rival, object)));
+
+/** A restore in parts can leave two with a record of one object. They must not both write to it. */
+function holdsByStatus(kind: Kind, input: Input, object: RemoteObject): boolean {
+  const outranks = (rival: Input) =>
+    isManaging(rival.resource) && (isTerminating(input.resource) || bySeniority(rival, input) < 0);
+  return isOnRecord(kind, input, object) && !input.rivals().some((it) => recordsOwning(it, object) && outranks(it));
+}
 
 /** The resource's own, the oldest first. Any more than one are duplicates. */
 export const heldAmong = <R extends RemoteObject>(kind: Kind, input: Input, objects: R[]): R[] =>

@@ -64,6 +64,18 @@ test('a shared kind makes its own object beside another, unless the server refus
 });
 
 describe('with no room for a label', () => {
+  test.each([
+    ['the senior keeps it', elder, younger, 'Updated, Synced'],
+    ['the junior leaves it alone', younger, elder, 'Conflict'],
+    ['one that is deleted leaves it to the other', deleted, younger, ''],
+  ])('of two that a restore left with a record of one object, %s', (_, one, other, expected) => {
+    const drafts = [
+      { ...one, ...owns('1'), spec: { colour: 'red' } },
+      { ...other, ...owns('1') },
+    ];
+    expect(gist(decision(drafts, [lamp('1', 'a')], { ownership: 'status' }))).toBe(expected);
+  });
+
   const byStatus = { ownership: 'status' };
 
   test('a create is announced in the status first', () => {

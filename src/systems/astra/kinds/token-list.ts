@@ -30,10 +30,8 @@ export async function listTokens(
   const known = validIDs([io.status.id, ...expected, ...idsIn(record)]);
   // Around a transfer a list may show the old owner, and then it disagrees with the Secret.
   const isBelieved = ({ owner }: Token) => io.isObserving || (record !== undefined && owner === io.ownerLabel);
-  // Astra may file a token under its creator. Then none is ever stored, and one whose reply was lost is there.
-  const creator = !record && recorded.length > 0 ? io.session.identity.userID : undefined;
   const live: LiveToken[] = [];
-  for (const userID of validIDs([resolve(io).object?.id, ...recorded, creator])) {
+  for (const userID of usersToAsk(io, recorded, record !== undefined)) {
     io.dependsOn(userID);
     const tokens = new Map((await tokensOfUser(io, userID)).map((token) => [token.id, token]));
     for (const id of known) {
@@ -46,6 +44,12 @@ export async function listTokens(
   // After a restore only the Secret may name the user, and it may be deleted before this resource is.
   const isNamed = live.some(({ userID }) => userID === io.status.userID);
   return { live, status: live[0] && !isNamed ? { userID: live[0].userID } : {} };
+}
+
+function usersToAsk(input: TokenInput, recorded: string[], isStored: boolean): string[] {
+  // Astra may file a token under its creator. Then none is ever stored, and one whose reply was lost is there.
+  const creator = !isStored && recorded.length > 0 ? input.session.identity.userID : undefined;
+  return validIDs([resolve(input).object?.id, ...recorded, creator]);
 }
 
 function tokensOfUser(io: Io<TokenInput>, userID: string): Promise<Token[]> {
