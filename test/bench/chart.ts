@@ -7,8 +7,8 @@ const PANELS = {
   coldSeconds: 'Start until all are Ready (s)',
   demotion: 'A demotion reaches Astra (ms)',
   offlineDemotionSeconds: 'A demotion made while down (s)',
-  idleCalls: 'Astra calls per idle minute',
-  idleCpuSeconds: 'CPU per idle minute (s)',
+  idleCalls: 'Astra calls per idle resync',
+  idleCpuSeconds: 'CPU per idle resync (s)',
   peakMiB: 'Peak resident memory (MiB)',
 };
 const COLOURS = ['#0b62d6', '#a5adb8', '#d69a0b'];
