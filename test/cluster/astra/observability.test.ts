@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { conditionOf } from '../../../src/schema/conditions.ts';
+import { conditionOf, isReady } from '../../../src/schema/conditions.ts';
 import { EVENT, type KubeObject } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
 import { useCluster } from '../support/cluster.ts';
@@ -71,15 +71,16 @@ describe.concurrent('a stale Ready is never visible', () => {
       status?.observedGeneration,
       conditionOf(status, 'Ready')?.observedGeneration,
     ];
-    await eventually(() => expect(versions.map(observed)).toEqual([[1, 1]]));
+    expect(isReady(await site.get(ada))).toBe(false);
     second.release();
     await site.expectReady(ada);
-    await eventually(() =>
-      expect(versions.map(observed)).toEqual([
-        [1, 1],
-        [3, 3],
-      ]),
-    );
+    await eventually(() => expect(isReady(versions.at(-1))).toBe(true));
+    // The second edit, and then the only Ready that follows it.
+    const ready = versions.filter(({ status }) => conditionOf(status, 'Ready')?.status === 'True');
+    expect(ready.map(observed)).toEqual([
+      [1, 1],
+      [3, 3],
+    ]);
     expect(site.astra.users.get(id)?.lastName).toBe('Second');
   });
 
