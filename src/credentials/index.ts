@@ -1,7 +1,7 @@
 // All that a system may use to read, issue and store credentials.
 
 export { issuedFacts, rotationField, secretFields, secretNameOf } from './fields.ts';
-export type { Credential, CredentialSet, Issued, Issuer, Listing, Stored, Trial } from './issuer.ts';
+export type { CredentialSet, Listing, Stored, Trial } from './issuer.ts';
 export { issuedKind } from './kind.ts';
 export { loginSecretRef, readLogin } from './login.ts';
 export { initialPassword, offerPassword } from './password.ts';

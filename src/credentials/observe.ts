@@ -1,5 +1,4 @@
 import { decodeSecret, type Freshness, type Io, type Seen } from '../reconcile/index.ts';
-import { isTerminating } from '../schema/resource.ts';
 import { pauseOf } from './backoff.ts';
 import { secretNameOf } from './fields.ts';
 import type { Credential, CredentialSet, IssuedInput, Issuer, Stored } from './issuer.ts';
@@ -57,7 +56,7 @@ async function listOwn<I extends IssuedInput, C extends Credential>(
   const inTransit = isAwaitingTransfer(io, stored) ? elsewhere : [];
   const live = listing.live.filter(({ id }) => isLeft(id) && !inTransit.includes(id));
   const lacksOne = issuer.revoke && !expected.every((id) => live.some((it) => it.id === id));
-  const mayBeGiven = isTerminating(io.resource) && live.some(({ id }) => elsewhere.includes(id));
+  const mayBeGiven = io.isTerminating && live.some(({ id }) => elsewhere.includes(id));
   if (!isSettled && (listing.isIncomplete || lacksOne || mayBeGiven)) return undefined;
   return { live, others: listing.others?.filter(isLeft), status: listing.status };
 }
@@ -93,6 +92,6 @@ async function readStored(io: Io<IssuedInput>): Promise<Stored> {
 
 function isAwaitingTransfer(io: Io<IssuedInput>, { secret }: Stored): boolean {
   const label = ownerOfSecret(io, secret);
-  if (label === undefined || label === io.ownerLabel || isTerminating(io.resource)) return false;
-  return io.rivals().some((rival) => rival.ownerLabel === label && isTerminating(rival.resource));
+  if (label === undefined || label === io.ownerLabel || io.isTerminating) return false;
+  return io.rivals().some((rival) => rival.ownerLabel === label && rival.isTerminating);
 }

@@ -3,7 +3,7 @@ import type { Input, Io } from '../reconcile/input.ts';
 import type { Urgency } from '../remote/priority.ts';
 import { blankedByApply } from '../schema/limits.ts';
 import type { Definition } from '../schema/definition.ts';
-import type { CommonSpec, CommonStatus, Resource } from '../schema/resource.ts';
+import { type CommonSpec, type CommonStatus, isTerminating, type Resource } from '../schema/resource.ts';
 import type { Context } from './context.ts';
 import type { Entry } from './resource-set.ts';
 
@@ -51,6 +51,12 @@ export class View implements Io {
   get isObserving() {
     return this.spec.managementPolicy === 'Observe';
   }
+  get isTerminating() {
+    return isTerminating(this.resource);
+  }
+  get tenant() {
+    return this.connection.tenantOf(this.namespace);
+  }
   get now() {
     return Date.now();
   }
@@ -90,8 +96,7 @@ export class View implements Io {
   }
 
   refusal(): string | undefined {
-    const { connection, namespace } = this;
-    const tenant = connection.tenantOf(namespace);
+    const { connection, namespace, tenant } = this;
     if (tenant) {
       const place = ['tenants', connection.spec.tenants.indexOf(tenant)];
       return (

@@ -4,7 +4,7 @@ import type { Outcome } from '../schema/outcome.ts';
 import { execute } from './executor.ts';
 import type { Caller } from './input.ts';
 import { isExpected, verdictOf } from './outcome.ts';
-import { isRevocation } from './pause.ts';
+import { onlyRevokes } from './pause.ts';
 import type { StatusDraft } from './status.ts';
 import type { Chore } from './system.ts';
 import type { Workplace } from './task.ts';
@@ -32,7 +32,7 @@ export async function runChores(
       const showsUnanswered = place.journal.showsUnansweredFrom(subjects) <= monotonic();
       const steps = (await chore.plan(caller, { showsUnanswered })).filter(({ destroys }) => isSettled || !destroys);
       if (!isCalledOff()) return execute(steps, { ...run, subjects, isCalledOff });
-      report.heldBack += steps.filter(isRevocation).length;
+      report.heldBack += steps.filter(onlyRevokes).length;
       return undefined;
     }
     const failure = await place.locks.run(() => subjects, caller.urgency, work).catch(verdictOf);

@@ -20,8 +20,8 @@ export interface Freshness {
   reread: readonly string[];
   /** "There is no such object" must rest on a read begun after this time. */
   since: number;
-  /** No later than `since`: from this time on, reads show every earlier write that got no answer. */
-  settledAt: number;
+  /** A copy made before this may lack a write that got no answer, and that reads now show. No later than `since`. */
+  unansweredShownAt: number;
   /** Whether a read begun now shows every write to the resource's subjects. */
   isSettled: boolean;
   /** Whether it shows at least those that got no answer, and that the kind therefore cannot allow for. */

@@ -1,7 +1,7 @@
 import { keyOf } from '../kube/cluster.ts';
 import { currentReady } from '../schema/conditions.ts';
 import type { Notice, Outcome } from '../schema/outcome.ts';
-import { type CommonStatus, isTerminating } from '../schema/resource.ts';
+import type { CommonStatus } from '../schema/resource.ts';
 import type { Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
 import { hasExpired, heldAmong, objectionTo, predecessorOf, priorClaim, successorOf } from './ownership.ts';
@@ -37,7 +37,7 @@ export function decide(kind: Kind, input: Input, facts: Facts): Decision {
   const { objects } = facts;
   if (input.isObserving) return onlyObserve(kind, input, facts);
   const [held, duplicate] = heldAmong(kind, input, objects);
-  if (isTerminating(input.resource)) return held ? release(kind, input, held) : { targets: [] };
+  if (input.isTerminating) return held ? release(kind, input, held) : { targets: [] };
   const isStillThere = objects.some(({ id }) => id === input.status.id);
   const record = held ? owning(held) : isStillThere ? {} : NO_OBJECT;
   const decision = keep(kind, input, { held, duplicate }) ?? acquire(kind, input, facts);

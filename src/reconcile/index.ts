@@ -1,15 +1,15 @@
 // All that a system may use of the core.
 
-export type { Connection, Owner, Session } from './connection.ts';
+export type { Connection, Session } from './connection.ts';
 export type { Freshness, Goal, Kind, Plan, RemoteObject, Seen } from './contract.ts';
 export type { Caller, Input, Io } from './input.ts';
 export { MultiMap } from './multimap.ts';
-export { Blocked, isConflict, isExpected, notYet, outcomeOf, waitFor } from './outcome.ts';
+export { Blocked, isExpected, notShownYet, notYet, outcomeOf, waitFor } from './outcome.ts';
 export { digestOfKey, OWNER_LABEL, ownerLabelFor, parseOwnerLabel } from './owner-label.ts';
 export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestFirst } from './ownership.ts';
 export { isPaused } from '../schema/annotations.ts';
-export { decodeSecret, requireSecret, requireValue, type SecretName, secretDependency, versionOf } from './secrets.ts';
+export { decodeSecret, requireSecret, requireValue, secretDependency, versionOf } from './secrets.ts';
 export { mayBeReviving, purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
-export type { Change, Done, Effect, Step } from './step.ts';
+export type { Change, Effect, Step } from './step.ts';
 export { type Chore, definitionsOf, type Sample, type System, type SystemGauge } from './system.ts';
 export type { Notice, Outcome } from '../schema/outcome.ts';

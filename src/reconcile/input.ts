@@ -6,7 +6,7 @@ import type { Session } from './connection.ts';
 
 /** A resource and what it can refer to, all from memory. Looking something up subscribes the resource to it. */
 export interface Input<Spec extends CommonSpec = CommonSpec, Facts = object, S extends Session = Session> {
-  readonly definition: Definition;
+  readonly definition: Definition<CommonSpec>;
   readonly resource: Resource<Spec, Facts>;
   readonly spec: Spec;
   /** With what this reconcile has found so far. */
@@ -17,6 +17,9 @@ export interface Input<Spec extends CommonSpec = CommonSpec, Facts = object, S e
   /** The value of the owner label on this resource's objects. */
   readonly ownerLabel: string;
   readonly isObserving: boolean;
+  readonly isTerminating: boolean;
+  /** What the connection allows its namespace. Unset if that is no tenant. */
+  readonly tenant: S['connection']['spec']['tenants'][number] | undefined;
   /** The wall clock, for times that a person wrote or that are stored. */
   readonly now: number;
   readonly session: S;

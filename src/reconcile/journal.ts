@@ -15,7 +15,7 @@ export class Journal {
   readonly #unanswered = new Map<string, number>();
   /** By resource, if its last answered write left it with an object. */
   readonly #present = new Map<string, number>();
-  #settledAt = NEVER;
+  #unansweredShownAt = NEVER;
 
   constructor(readonly lagMs: number) {}
 
@@ -56,9 +56,9 @@ export class Journal {
   }
 
   /** A copy made before this may lack an unanswered write that reads have since caught up with. */
-  get settledAt(): number {
+  get unansweredShownAt(): number {
     this.#forgetSettled();
-    return this.#settledAt;
+    return this.#unansweredShownAt;
   }
 
   #note(writes: Map<string, number>, subjects: readonly string[]): void {
@@ -75,7 +75,7 @@ export class Journal {
       for (const [subject, showsAt] of writes) {
         if (showsAt > now) break;
         writes.delete(subject);
-        if (writes === this.#unanswered) this.#settledAt = Math.max(this.#settledAt, showsAt);
+        if (writes === this.#unanswered) this.#unansweredShownAt = Math.max(this.#unansweredShownAt, showsAt);
       }
     }
   }

@@ -1,11 +1,11 @@
 import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import type { Outcome } from '../schema/outcome.ts';
-import { isManaging, isTerminating } from '../schema/resource.ts';
+import { isManaging } from '../schema/resource.ts';
 import type { Kind, RemoteObject } from './contract.ts';
 import type { Input, Io } from './input.ts';
 import { ANY_DELETION, NEVER } from './journal.ts';
-import { notYet, type Verdict, verdictOf } from './outcome.ts';
+import { notShownYet, type Verdict, verdictOf } from './outcome.ts';
 import { heldAmong } from './ownership.ts';
 import type { Task } from './task.ts';
 
@@ -35,9 +35,7 @@ export interface Query {
   since?: number;
 }
 
-export const waitForReads = ({ connection }: Input, until: number): Verdict => ({
-  outcome: notYet(until - monotonic(), `Waiting for ${connection.title} to show the latest changes.`),
-});
+export const waitForReads = (io: Io, until: number): Verdict => ({ outcome: notShownYet(io, until - monotonic()) });
 
 /**
  * Has the kind observe, and applies the one rule for "absent": it is believed only of a read begun after the spec
@@ -45,18 +43,24 @@ export const waitForReads = ({ connection }: Input, until: number): Verdict => (
  */
 export async function observe({ kind, journal }: Task, io: Io, query: Query): Promise<Observation | Verdict> {
   const { subjects, reread = [], since = NEVER } = query;
-  const { settledAt } = journal;
+  const { unansweredShownAt } = journal;
   const [startedAt, showsAllFrom] = [monotonic(), journal.showsAllFrom(subjects)];
   const isSettled = showsAllFrom <= startedAt;
   const showsUnanswered = journal.showsUnansweredFrom(subjects) <= startedAt;
-  const freshness = { reread, since: Math.max(since, settledAt), settledAt, isSettled, showsUnanswered };
+  const freshness = {
+    reread,
+    since: Math.max(since, unansweredShownAt),
+    unansweredShownAt,
+    isSettled,
+    showsUnanswered,
+  };
   const seen = await kind.observe(io, freshness);
   if ('unsure' in seen)
     return isSettled ? verdictOf(new RemoteError('Unavailable', seen.unsure)) : waitForReads(io, showsAllFrom);
 
   const isAbsent = (io.isObserving ? seen.objects : heldAmong(kind, io, seen.objects)).length === 0;
   const needNotWait = kind.refusesDuplicates && isManaging(io.resource) && io.status.id === undefined;
-  const believableFrom = journal.absenceCountsFrom(isTerminating(io.resource) ? [...subjects, ANY_DELETION] : subjects);
+  const believableFrom = journal.absenceCountsFrom(io.isTerminating ? [...subjects, ANY_DELETION] : subjects);
   if (isAbsent && !needNotWait && believableFrom > startedAt) return waitForReads(io, believableFrom);
   // A copy is kept true by the writes themselves.
   return { startedAt, lookAgainAt: isSettled || seen.isCopy ? undefined : showsAllFrom, ...seen };

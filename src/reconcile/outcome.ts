@@ -24,6 +24,9 @@ export const notYet = (retryInMs: number, message: string): Outcome => ({
   retryInMs,
 });
 
+export const notShownYet = ({ connection }: { connection: { title: string } }, retryInMs: number): Outcome =>
+  notYet(retryInMs, `Waiting for ${connection.title} to show the latest changes.`);
+
 /** An outcome, with the error behind it if the resource is to be retried with a backoff. */
 export interface Verdict {
   /** Unset when there is nothing to say: the resource is gone, or its status is to stay as it is. */

@@ -1,7 +1,6 @@
 import { keyOf } from '../kube/cluster.ts';
 import type { Outcome } from '../schema/outcome.ts';
-import { type CommonSpec, isManaging, isTerminating, type Resource } from '../schema/resource.ts';
-import type { Definition } from '../schema/definition.ts';
+import { isManaging, isTerminating, type Resource } from '../schema/resource.ts';
 import type { Owner } from './connection.ts';
 import type { Kind, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
@@ -14,7 +13,7 @@ export const hasExpired = (kind: Pick<Kind, 'expiresAt'>, resource: Resource, no
 const recordsOwning = ({ status }: Input, { id }: RemoteObject): boolean => status.owned === true && status.id === id;
 
 const ownerByLabel = (input: Input, object: RemoteObject): Owner =>
-  input.connection.ownerOf(input.definition as Definition<CommonSpec>, object.owner);
+  input.connection.ownerOf(input.definition, object.owner);
 
 /** The owner label decides. Status counts only where the label is missing, or names a resource that is gone. */
 export const holdsByLabel = (input: Input, object: RemoteObject): boolean =>
@@ -36,7 +35,7 @@ const isOnRecord = (kind: Kind, input: Input, object: RemoteObject): boolean =>
 /** A restore in parts can leave two with a record of one object. They must not both write to it. */
 function holdsByStatus(kind: Kind, input: Input, object: RemoteObject): boolean {
   const outranks = (rival: Input) =>
-    isManaging(rival.resource) && (isTerminating(input.resource) || bySeniority(rival, input) < 0);
+    isManaging(rival.resource) && (input.isTerminating || bySeniority(rival, input) < 0);
   return isOnRecord(kind, input, object) && !input.rivals().some((it) => recordsOwning(it, object) && outranks(it));
 }
 

@@ -2,7 +2,7 @@ import { keyOf } from '../kube/cluster.ts';
 import { isPaused, PAUSED } from '../schema/annotations.ts';
 import { conditionOf, currentReady } from '../schema/conditions.ts';
 import type { Notice, Outcome } from '../schema/outcome.ts';
-import { isTerminating, type Resource } from '../schema/resource.ts';
+import type { Resource } from '../schema/resource.ts';
 import type { Kind } from './contract.ts';
 import { type Decision, driftOf } from './decide.ts';
 import type { Input } from './input.ts';
@@ -45,7 +45,7 @@ export function holdBack(kind: Kind, input: Input, decision: Decision): Decision
     return { ...decision, conditions: { ...decision.conditions, [REVOCATION_WAITING]: undefined } };
   }
   const mayRevoke = letsRevoke(kind, input, pause);
-  const revocations = steps.filter(isRevocation);
+  const revocations = steps.filter(onlyRevokes);
   const isOwed = revocations.length > 0 && (mayRevoke || pause.on !== 'principal');
   const drift = decision.status?.drift ?? driftOf(decision);
   return {
@@ -59,7 +59,7 @@ export function holdBack(kind: Kind, input: Input, decision: Decision): Decision
 }
 
 /** A replacement takes access from whoever has the old credential, but it also makes a new one. */
-export const isRevocation = ({ effect, replaces }: Pick<Step, 'effect' | 'replaces'>): boolean =>
+export const onlyRevokes = ({ effect, replaces }: Pick<Step, 'effect' | 'replaces'>): boolean =>
   effect === 'revoke' && !replaces;
 
 export const owesRevocation = ({ status }: Pick<Resource<unknown>, 'status'>): boolean =>
@@ -72,7 +72,7 @@ export const paused = (name: string, detail?: string): Outcome => ({
 
 /** A connection's pause shows on the connection, not as a status write to every resource that has nothing to do. */
 function isAffected(kind: Kind, input: Input, { on }: Pause, steps: unknown[]): boolean {
-  if (isTerminating(input.resource)) return on !== 'principal' && steps.length > 0;
+  if (input.isTerminating) return on !== 'principal' && steps.length > 0;
   return on !== 'connection' || steps.length > 0 || isPaused(input.resource) || !!principalPause(kind, input);
 }
 

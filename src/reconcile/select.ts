@@ -4,7 +4,7 @@ import type { Plan } from './contract.ts';
 import type { Io } from './input.ts';
 import { NEVER } from './journal.ts';
 import type { Observation } from './observe.ts';
-import { notYet, type Verdict, verdictOf } from './outcome.ts';
+import { notShownYet, type Verdict, verdictOf } from './outcome.ts';
 import type { Effect, Step } from './step.ts';
 import type { Task } from './task.ts';
 
@@ -63,7 +63,7 @@ function awaitConfirmation({ memory, journal }: Task, io: Io, step: Step<Io>, re
   const { title } = io.connection;
   const showsAt = (memory.unconfirmed?.get(signatureOf(step)) ?? 0) + journal.lagMs;
   const wait = Math.min(CONFIRM_EVERY_MS, showsAt - monotonic());
-  if (showsAt > readAt) return { outcome: notYet(wait, `Waiting for ${title} to show the latest changes.`) };
+  if (showsAt > readAt) return { outcome: notShownYet(io, wait) };
   memory.unconfirmed = undefined;
   const { fields, what } = step.change;
   const difference = fields?.length ? fields.join(', ') : what;

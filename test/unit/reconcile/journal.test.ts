@@ -43,19 +43,19 @@ test('copies go stale once an unanswered write shows, though an earlier subject 
   journal.noteUnanswered(['b']);
   vi.advanceTimersByTime(LAG_MS - 1);
   journal.noteUnanswered(['a']);
-  expect(journal.settledAt).toBe(NEVER);
+  expect(journal.unansweredShownAt).toBe(NEVER);
   vi.advanceTimersByTime(1);
-  expect([journal.settledAt, journal.showsAllFrom(['a'])]).toEqual([showsAt, showsAt + LAG_MS - 1]);
+  expect([journal.unansweredShownAt, journal.showsAllFrom(['a'])]).toEqual([showsAt, showsAt + LAG_MS - 1]);
 });
 
 test('an answered write makes no copy stale, and is forgotten after the lag', () => {
   journal.noteAnswered(['a'], { leavesObject: true });
   vi.advanceTimersByTime(LAG_MS);
-  expect([journal.settledAt, journal.showsAllFrom(['a'])]).toEqual([NEVER, NEVER]);
+  expect([journal.unansweredShownAt, journal.showsAllFrom(['a'])]).toEqual([NEVER, NEVER]);
 });
 
 test('a step of the wall clock settles nothing', () => {
   journal.noteUnanswered(['a']);
   vi.setSystemTime(Date.now() + 600_000);
-  expect([journal.settledAt, journal.absenceCountsFrom(['a'])]).toEqual([NEVER, showsAt]);
+  expect([journal.unansweredShownAt, journal.absenceCountsFrom(['a'])]).toEqual([NEVER, showsAt]);
 });

@@ -76,6 +76,7 @@ export function inputs(...drafts) {
       key: `home/${name}`,
       ownerLabel: `prod.home.${name}`,
       isObserving: resource.spec.managementPolicy === 'Observe',
+      isTerminating: 'deletionTimestamp' in resource.metadata,
       now: 1000,
       urgency: { priority: Priority.revocation + 1 },
       rivals: () => all.filter((other) => other.resource !== resource),

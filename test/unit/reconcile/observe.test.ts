@@ -55,12 +55,12 @@ test('reads that contradict each other are waited out during the lag, and are an
 
 test('the kind is told how new its reads must be', async () => {
   const { task, look } = start();
-  const settledAt = performance.now() + LAG_MS;
+  const unansweredShownAt = performance.now() + LAG_MS;
   vi.advanceTimersByTime(2 * LAG_MS);
   await look({ reread: ['1'] });
-  await look({ since: settledAt + 1 });
+  await look({ since: unansweredShownAt + 1 });
   expect(task.kind.observe.mock.calls.map(([, freshness]) => freshness)).toMatchObject([
-    { reread: ['1'], since: settledAt, settledAt, isSettled: true },
-    { reread: [], since: settledAt + 1, settledAt, isSettled: true },
+    { reread: ['1'], since: unansweredShownAt, unansweredShownAt, isSettled: true },
+    { reread: [], since: unansweredShownAt + 1, unansweredShownAt, isSettled: true },
   ]);
 });

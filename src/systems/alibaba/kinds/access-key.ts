@@ -1,6 +1,6 @@
 import { type CredentialSet, idsIn, issuedKind, type Trial } from '../../../credentials/index.ts';
 import { timestamp } from '../../../kube/cluster.ts';
-import { type Connection, type Io, notYet, type Outcome, type Step } from '../../../reconcile/index.ts';
+import { type Connection, type Io, notShownYet, type Outcome, type Step } from '../../../reconcile/index.ts';
 import { isReady } from '../../../schema/conditions.ts';
 import { isTerminating } from '../../../schema/resource.ts';
 import { NETWORK_DENIED } from '../api/errors.ts';
@@ -155,7 +155,7 @@ function obstacleToIssuing(input: KeyInput, set: CredentialSet<LiveKey>, userNam
   const obstacle = userObstacle(input, current);
   const staying = live.filter((key) => !isOfAnotherUser(input, key));
   if (obstacle || others.length === 0 || others.length + staying.length < KEYS_PER_USER) return obstacle;
-  if (!isSettled) return notYet(1000, 'Waiting for RAM to show the latest changes.');
+  if (!isSettled) return notShownYet(input, 1000);
   const remedy = `Delete a key that this resource did not make: ${others.join(' or ')}`;
   return {
     reason: 'Conflict',

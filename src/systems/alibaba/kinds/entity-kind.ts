@@ -1,5 +1,4 @@
 import { type Goal, holdsByLabel, type Io, type Kind, type Notice, type Plan } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import type { EntityKind } from '../api/ram.ts';
 import type { Params } from '../api/sign.ts';
 import { ramOf } from '../session.ts';
@@ -84,7 +83,7 @@ async function find<I extends EntityInput, E extends Entity>(type: EntityType<I,
   };
   const found = await look();
   // One read may wrongly deny an entity.
-  const isDoubtful = id === undefined ? !found && isTerminating(io.resource) : found?.id !== id;
+  const isDoubtful = id === undefined ? !found && io.isTerminating : found?.id !== id;
   return isDoubtful ? look() : found;
 }
 

@@ -1,6 +1,5 @@
 import { Blocked, type Effect, notYet, type Outcome } from '../../../reconcile/index.ts';
 import { hasRemoteCode } from '../../../remote/remote-error.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import type { Principal } from '../api/ram.ts';
 import { ramOf } from '../session.ts';
 import { type Entity, type EntityFacts, type EntityInput, type EntityStep, heldUp, limiting } from './entity.ts';
@@ -57,7 +56,7 @@ function obstacleTo(input: EntityInput, entity: Entity, grant: string): Outcome 
   const owners = declarersOf(input, grant).filter(({ status }) => status.owned);
   const wait = (message: string): Outcome => ({ reason: 'DependencyNotReady', message, poll: owners.length > 0 });
   if (!includesGrant(entity.grants, grant)) {
-    if (owners.length > 0 && owners.every(({ resource }) => isTerminating(resource)))
+    if (owners.length > 0 && owners.every((it) => it.isTerminating))
       return wait(`The ${describeGrant(grant)} is being deleted. Remove it from ${fieldOf(grant)}.`);
     const refusal = type === 'Group' && joinRefusal(input, name, source.exists ? source : undefined);
     if (refusal) return refusal;

@@ -1,7 +1,7 @@
 import { idsIn, type Listing, ownerOfSecret, recordOf, type Stored } from '../../../credentials/index.ts';
 import { keyOf } from '../../../kube/cluster.ts';
 import { Blocked, decodeSecret, type Io, type Outcome } from '../../../reconcile/index.ts';
-import { isTerminating, type Resource } from '../../../schema/resource.ts';
+import type { Resource } from '../../../schema/resource.ts';
 import { NETWORK_DENIED, tolerating } from '../api/errors.ts';
 import type { AccessKey } from '../api/wire.ts';
 import { type AccessKeyFacts, type AccessKeySpec, AlibabaAccessKey } from '../schemas/access-key.ts';
@@ -60,7 +60,7 @@ export async function listKeys(io: Io<KeyInput>, stored: Stored, expected: strin
 
 async function listOnce(io: Io<KeyInput>, stored: Stored): Promise<KeyListing> {
   const { keyIDs, issuing, userName = stored.record?.subject } = io.status;
-  const referred = io.isObserving || isTerminating(io.resource) ? undefined : referredName(io);
+  const referred = io.isObserving || io.isTerminating ? undefined : referredName(io);
   const keys = await keysOf(io, userName);
   const lost = issuing ? lostKey(io, keys, issuing) : [];
   const recorded = keyIDs ?? (await vouchedFor(io, keys, stored));
@@ -107,7 +107,7 @@ async function vouchedFor(io: Io<KeyInput>, keys: AccessKey[], { secret, record 
   if (refusal !== undefined && ![NETWORK_DENIED, 'InvalidAccessKeyId.Inactive'].includes(refusal)) return [];
   // A refused key proves nothing, nor does a key prove the one before it. Both count only for the resource's user.
   const user = userOf(io);
-  if (!isTerminating(io.resource) && !(user && isFound(user))) {
+  if (!io.isTerminating && !(user && isFound(user))) {
     const { reason, message } = notReady('AlibabaUser', io.spec.userRef.name, user);
     throw new Blocked(reason, message);
   }
@@ -118,7 +118,7 @@ async function vouchedFor(io: Io<KeyInput>, keys: AccessKey[], { secret, record 
 
 /** A namespace with limits gets keys only for users that it manages. */
 function mayHaveKeys(input: KeyInput, { spec, status }: Resource): boolean {
-  if (!input.connection.tenantOf(input.namespace)) return false;
+  if (!input.tenant) return false;
   return !limitsOf(input) || (spec.managementPolicy === 'Manage' && status?.owned === true);
 }
 

@@ -1,5 +1,4 @@
 import type { Outcome } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { documentText } from '../api/document.ts';
 import type { Principal } from '../api/ram.ts';
 import { AlibabaPolicy, type PolicyFacts, type PolicySpec } from '../schemas/policy.ts';
@@ -18,7 +17,7 @@ export const policyKind = entityKind<AlibabaInput<PolicySpec, PolicyFacts>, Enti
     const policy = await ramOf(io).getPolicy(wanted);
     if (!policy) return undefined;
     const { PolicyName: name, Description, document: PolicyDocument } = policy;
-    const holders = isTerminating(io.resource) ? await ramOf(io).listHolders(name) : [];
+    const holders = io.isTerminating ? await ramOf(io).listHolders(name) : [];
     // A policy has no id, so its name serves.
     return {
       kind: 'Policy',

@@ -1,4 +1,4 @@
-import { notYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
+import { notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { describe, fold, nameOf } from './entity.ts';
@@ -65,7 +65,7 @@ export function suspend(input: UserInput, user: UserEntity, access: Access): Pla
     const isUnsure = deletion.length === 0 && user.mayLag;
     return {
       steps: deletion,
-      blocked: access.unread ?? (isUnsure ? notYet(5000, 'Waiting for RAM to show the latest changes.') : undefined),
+      blocked: access.unread ?? (isUnsure ? notShownYet(input, 5000) : undefined),
     };
   }
   // What was on is recorded before it is switched off.

@@ -1,6 +1,5 @@
 import { contenders, type Io } from '../../../reconcile/index.ts';
 import { conditionOf } from '../../../schema/conditions.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { documentText } from '../api/document.ts';
 import { AlibabaGroup } from '../schemas/group.ts';
 import { AlibabaPolicy } from '../schemas/policy.ts';
@@ -61,7 +60,7 @@ export async function readSources(io: Io<EntityInput>, grants: string[]): Promis
 /** The grants whose sources a plan needs. An entity that is in step needs none, and so costs no further read. */
 export function grantsInQuestion(input: EntityInput, entity: Entity): string[] {
   if (input.isObserving) return [];
-  if (isTerminating(input.resource)) return [...entity.grants, ...(input.status.granted ?? [])];
+  if (input.isTerminating) return [...entity.grants, ...(input.status.granted ?? [])];
   const [wanted, dropped] = [wantedGrants(input), droppedGrants(input)];
   const isFlagged = (grant: string) =>
     declarersOf(input, grant).some(({ status }) => conditionOf(status, LIMIT_MISSING));

@@ -1,13 +1,11 @@
 import type { Outcome } from '../../../reconcile/index.ts';
-import type { Definition } from '../../../schema/definition.ts';
-import type { CommonSpec } from '../../../schema/resource.ts';
 import { fitsPattern } from '../../../schema/tenants.ts';
 import type { EntityKind } from '../api/ram.ts';
 import { AlibabaGroup } from '../schemas/group.ts';
 import type { AlibabaInput } from '../session.ts';
 import { type Entity, type EntityInput, fold, nameOf } from './entity.ts';
 
-export const limitsOf = (input: AlibabaInput) => input.connection.tenantOf(input.namespace)?.limits;
+export const limitsOf = (input: AlibabaInput) => input.tenant?.limits;
 
 const fits = (patterns: string[], name: string): boolean =>
   patterns.some((pattern) => fitsPattern(fold(pattern), fold(name)));
@@ -32,7 +30,7 @@ export function entityRefusal(input: EntityInput, kind: EntityKind): string | un
 }
 
 export function adoptionRefusal(input: EntityInput, entity: Entity): Outcome | undefined {
-  const owner = input.connection.ownerOf(input.definition as Definition<CommonSpec>, entity.owner);
+  const owner = input.connection.ownerOf(input.definition, entity.owner);
   const from = 'namespace' in owner ? owner.namespace : undefined;
   if (from === input.namespace) return undefined;
   // What someone else made may hold more than the limits allow.

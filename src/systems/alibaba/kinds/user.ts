@@ -1,5 +1,4 @@
 import type { Kind, Step } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { LoginProfile } from '../api/wire.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { type AlibabaCaller, ramOf } from '../session.ts';
@@ -30,7 +29,7 @@ const base = entityKind<UserInput, UserEntity>({
   ],
 
   async read(io, name) {
-    const [ram, isGoing] = [ramOf(io), isTerminating(io.resource)];
+    const [ram, isGoing] = [ramOf(io), io.isTerminating];
     const user = await ram.getUser(name);
     if (!user) return undefined;
     const { UserId: id, UserName, Comments, DisplayName, Email, MobilePhone } = user;

@@ -10,7 +10,6 @@ import {
   type RemoteObject,
   type Seen,
 } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { Contradiction } from '../api/collection.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import { type Binding, labelOf } from '../api/model.ts';
@@ -64,7 +63,7 @@ async function read(kind: Kind, io: BindingIo, id: string, freshness: Freshness)
     const message = `Astra has the role binding ${id}, but says that its ${principalType} ${principalID} is missing.`;
     throw new Contradiction('Unavailable', message);
   }
-  const isEnding = isTerminating(io.resource) || hasExpired(kind, io.resource, io.now);
+  const isEnding = io.isTerminating || hasExpired(kind, io.resource, io.now);
   const keepers = isEnding ? successorsOf(kind, io, binding) : [io];
   if (keepers.some(({ spec }) => spec.scope?.namespaces)) await readUnlistedNamespaces(io, binding);
   const mayGo = isEnding || isOver(io, binding) || inventory.bindings.labelled(io.ownerLabel).length > 1;
@@ -72,13 +71,13 @@ async function read(kind: Kind, io: BindingIo, id: string, freshness: Freshness)
 }
 
 /** The bindings that the resource holds, or else those of its principal that it might reuse, adopt or observe. */
-async function find(kind: Kind, io: BindingIo, { since, settledAt }: Freshness): Promise<Binding[]> {
+async function find(kind: Kind, io: BindingIo, { since, unansweredShownAt }: Freshness): Promise<Binding[]> {
   const { inventory, lister } = io.session;
   const held = await findHeld(io, inventory.bindings);
   if (held.length > 0 && !io.isObserving) return held;
 
   // A create whose reply was lost may have been for a principal that the reference no longer leads to.
-  await inventory.bindings.refresh(lister, settledAt);
+  await inventory.bindings.refresh(lister, unansweredShownAt);
   const heldNow = () => knownCopies(io, inventory.bindings).filter((binding) => holdsByLabel(io, binding));
   const referent = resolve(io);
   const principal = obstacleFor(io, referent) ? undefined : referent.object;

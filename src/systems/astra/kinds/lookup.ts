@@ -1,6 +1,5 @@
 import { keyOf } from '../../../kube/cluster.ts';
 import { type Freshness, heldByLabel, type Outcome, type Io, type Seen } from '../../../reconcile/index.ts';
-import type { Definition } from '../../../schema/definition.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import { Contradiction } from '../api/collection.ts';
 import { nameOf, type WritableCollection } from '../api/inventory.ts';
@@ -135,7 +134,7 @@ export async function checkKeysFree<T extends User | Group>(
   await collection.requireTrueList(io.session.lister);
   const [other] = byNaturalKey(lookup);
   if (!other) return undefined;
-  const owner = io.connection.ownerOf(io.definition as Definition<CommonSpec>, other.owner);
+  const owner = io.connection.ownerOf(io.definition, other.owner);
   const taken = `Astra has another ${nameOf(other)}`;
   const remedy = isDeleted(other)
     ? `Write another value. ${HOW_TO_PURGE}`
@@ -155,7 +154,7 @@ export function waitingFor<I extends AstraInput, T extends User | Group>(
   { id, key }: { id: string; key: string },
   lookupOf: (input: I) => Lookup<T>,
 ): I[] {
-  const namesakes = input.named(input.definition as Definition<CommonSpec>, key) as I[];
+  const namesakes = input.named(input.definition, key) as I[];
   return [...(input.rivals() as I[]), ...namesakes].filter((other) => {
     const lookup = lookupOf(other);
     const matches = byNaturalKey(lookup);

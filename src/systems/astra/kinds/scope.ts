@@ -29,7 +29,7 @@ function isGranted(input: AstraInput<BindingSpec>, namespaceID: string): boolean
 /** A namespace that has left its cluster keeps its backups, so whoever was granted it keeps it, to restore them. */
 function namespacesFor(input: AstraInput<BindingSpec>, entry: Entry): Namespace[] {
   const { namespaces, clusters } = input.session.inventory;
-  const allowed = input.connection.tenantOf(input.namespace)?.clusters;
+  const allowed = input.tenant?.clusters;
   input.dependsOn(TOPOLOGY);
   return namespaces.withKey(entry.name).filter(({ id, isRemoved, clusterID }) => {
     const cluster = clusters.get(clusterID)?.name ?? '';

@@ -75,7 +75,7 @@ export async function checkRights(
   const author = second.fresh?.createdBy;
   if (author === userID) return undefined;
   if (isOperatorKnown && author === operatorID) return ACTS_AS_OPERATOR;
-  return io.connection.tenantOf(io.namespace)?.maxRole === 'owner' ? undefined : UNPROVEN;
+  return io.tenant?.maxRole === 'owner' ? undefined : UNPROVEN;
 }
 
 /** Astra knowing the caller is enough: its user may be disabled, or have no role yet. */

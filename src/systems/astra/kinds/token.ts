@@ -81,7 +81,7 @@ export const tokenKind = issuedKind<TokenInput, LiveToken>({
   revoke: (input, { id, userID }) => ({
     change: { action: 'Revoked', what: describe(input, userID), id },
     // In a rename of the user, the new reference may arrive ahead of the resource that it names.
-    destroys: !input.resource.metadata.deletionTimestamp && isDangling(input, userID),
+    destroys: !input.isTerminating && isDangling(input, userID),
     async run(io) {
       try {
         await clientOf(io).delete(tokensOf(userID), id);

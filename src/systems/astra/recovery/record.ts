@@ -1,5 +1,4 @@
 import { ownerLabelFor, purgeTime, type Step } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { type AstraObject, type Label, labelOf, type User } from '../api/model.ts';
 import {
   DELETED_AT_LABEL,
@@ -46,7 +45,7 @@ const recordOf = (input: AstraInput, { labels }: Managed) => ({
 
 /** No deletion stays armed in Kubernetes: one that the lock-out guard refuses is recorded for the account to carry out. */
 export function orRecorded<C extends AstraCaller>(input: AstraInput, object: Managed, step: Step<C>): Step<C> {
-  if (!hasWindow(input) || !isTerminating(input.resource)) return step;
+  if (!hasWindow(input) || !input.isTerminating) return step;
   const record = changeStep(input, object, recordOf(input, object), {
     action: 'DeletionDeferred',
     effect: step.effect,

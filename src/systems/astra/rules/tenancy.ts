@@ -8,13 +8,11 @@ import type { AstraCaller, AstraInput } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
 import { CREATED_IN_LABEL } from '../kinds/labels.ts';
 
-export const tenantOf = (input: AstraInput) => input.connection.tenantOf(input.namespace);
-
-export const isBelowAdmin = (input: AstraInput): boolean => rank(tenantOf(input)?.maxRole ?? 'viewer') < rank('admin');
+export const isBelowAdmin = (input: AstraInput): boolean => rank(input.tenant?.maxRole ?? 'viewer') < rank('admin');
 
 /** A namespace that lost its place has no `maxRole`: what it granted itself, and anything below admin, is in its reach. */
 function isOutOfReach(input: AstraInput, binding: Binding): boolean {
-  const tenant = tenantOf(input);
+  const { tenant } = input;
   if (tenant) return rank(binding.role) > rank(tenant.maxRole);
   const owner = input.connection.ownerOf(AstraRoleBinding, binding.owner);
   return rank(binding.role) >= rank('admin') && !('namespace' in owner && owner.namespace === input.namespace);
@@ -31,7 +29,7 @@ export function outranksTenant(input: AstraInput, principal: User | Group, bindi
 
 /** Why the tenant may not change the principal, judged by fresh reads of its own and its groups' bindings. */
 export async function checkReach(io: Io<AstraInput>, principal: User | Group): Promise<Outcome | undefined> {
-  if (tenantOf(io)?.maxRole === 'owner') return undefined;
+  if (io.tenant?.maxRole === 'owner') return undefined;
   return outranksTenant(io, principal, await readEffectiveBindings(io, principal));
 }
 
@@ -48,7 +46,7 @@ export function adoptionRefusal(input: AstraInput, principal: User | Group | und
 
 /** Why the tenant may not make this grant to this principal. */
 export function grantRefusal(input: AstraInput<BindingSpec>, principal: User | Group | undefined): string | undefined {
-  const { maxRole = 'viewer' } = tenantOf(input) ?? {};
+  const { maxRole = 'viewer' } = input.tenant ?? {};
   if (rank(input.spec.role) > rank(maxRole)) {
     return `Namespace ${input.namespace} may grant ${maxRole} at most. Write a lower role.`;
   }
@@ -61,12 +59,12 @@ export function grantRefusal(input: AstraInput<BindingSpec>, principal: User | G
 
 function missingScope(input: AstraInput<BindingSpec>): string | undefined {
   const { scope, role } = input.spec;
-  if (!tenantOf(input)?.requireScope || scope || rank(role) >= rank('admin')) return undefined;
+  if (!input.tenant?.requireScope || scope || rank(role) >= rank('admin')) return undefined;
   return `Namespace ${input.namespace} must give a ${role} a scope. For everywhere, write scope: {roleConstraints: ["*"]}.`;
 }
 
 function scopeRefusal(input: AstraInput<BindingSpec>): string | undefined {
-  const { ownNamespaceOnly, clusters } = tenantOf(input) ?? {};
+  const { ownNamespaceOnly, clusters } = input.tenant ?? {};
   const { namespaces = [], namespaceLabels = [], roleConstraints = [] } = input.spec.scope ?? {};
   const isOwnOnly =
     input.spec.scope !== undefined &&

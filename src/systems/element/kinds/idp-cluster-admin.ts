@@ -9,7 +9,6 @@ import {
   type Step,
 } from '../../../reconcile/index.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import type { AdminUpdate } from '../api/client.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
 import { type AdminFacts, type AdminSpec, ElementIdpClusterAdmin } from '../definitions.ts';
@@ -42,7 +41,7 @@ export const idpClusterAdmin: Kind<AdminInput, Admin> = {
     const objects: Admin[] = [];
     for (const admin of found) {
       const id = String(admin.clusterAdminID);
-      const isUnwanted = isTerminating(io.resource) || !io.spec.access.includes('administrator');
+      const isUnwanted = io.isTerminating || !io.spec.access.includes('administrator');
       const mayLose = isUnwanted && freshness.reread.includes(id);
       const protection = mayLose ? await checkAnotherAdministrator(io, admin) : undefined;
       objects.push({

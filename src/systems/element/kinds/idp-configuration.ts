@@ -10,7 +10,6 @@ import {
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import type { ElementClient } from '../api/client.ts';
 import type { IdpConfiguration } from '../api/wire.ts';
 import { type ConfigurationFacts, type ConfigurationSpec, ElementIdpConfiguration } from '../definitions.ts';
@@ -51,7 +50,7 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
       pick,
       (it) => !status.owned || isHeld(it),
     );
-    const isNeeded = !isTerminating(io.resource) && (found.length > 0 || !io.isObserving);
+    const isNeeded = !io.isTerminating && (found.length > 0 || !io.isObserving);
     const wantedMetadata = isNeeded ? await readMetadata(io) : '';
     const objects = found.map((it) => ({ ...it, id: it.idpConfigurationID, wantedMetadata }));
     return { objects, isCopy: true, obstacle: found.length > 0 ? undefined : missing(wantedMetadata) };
@@ -94,7 +93,7 @@ function planRemoval(input: ConfigurationInput, configuration: Configuration): P
   // The cluster's certificate goes with its last configuration, so a renamed resource gets time to claim it.
   const steps = [{ ...remove, destroys: true, ends: true }];
   if (!configuration.enabled) return { steps };
-  const mayDisable = isTerminating(input.resource) && input.connection.tenantOf(input.namespace);
+  const mayDisable = input.isTerminating && input.tenant;
   if (input.spec.enabled === false && mayDisable) return { steps: [disable(configuration), ...steps] };
   const remedy = 'To turn it off and delete the configuration, set enabled: false on this resource';
   return { blocked: refusal(input, 'Protected', `Single sign-on uses ${configuration.idpName}. ${remedy}.`) };

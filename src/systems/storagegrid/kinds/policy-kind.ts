@@ -3,14 +3,13 @@ import {
   type Input,
   type Io,
   type Kind,
-  notYet,
+  notShownYet,
   type Outcome,
   type Plan,
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
 import type { Definition } from '../../../schema/definition.ts';
-import { isTerminating } from '../../../schema/resource.ts';
 import { parseStored, sameMeaning, statementsIn } from '../policy/compare.ts';
 import { toDocument, toJson } from '../policy/document.ts';
 import type { Replacement } from '../policy/lock-out.ts';
@@ -128,7 +127,7 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
       const why = await lockOutBy(io, holder, finalDocument);
       if (why) return { reason: 'Protected', message: `This would lock the operator out: ${why}. ${LOCK_OUT_REMEDY}` };
       const restsOnCache = holder?.mayLag && (await lockOutBy(io, holder, finalDocument, true));
-      return restsOnCache ? notYet(2000, 'Waiting for StorageGRID to show the latest changes.') : undefined;
+      return restsOnCache ? notShownYet(io, 2000) : undefined;
     },
   });
 
@@ -167,17 +166,17 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
 
     async observe(io, { isSettled }) {
       const { owned, creating, id } = io.status;
-      const isLeaving = isTerminating(io.resource);
-      if ((isLeaving || io.refusal() !== undefined) && !owned && !creating) return { objects: [] };
+      if ((io.isTerminating || io.refusal() !== undefined) && !owned && !creating) return { objects: [] };
       const holder = await readHolder(io);
       const status = holder?.id === id ? {} : { accepted: undefined };
       if (!holder) {
         const message = `StorageGRID has no ${placeName(io)}. Create it there.`;
         return { objects: [], status: { ...status, creating: undefined }, obstacle: { reason: 'NotFound', message } };
       }
-      if (!holder.document && (isLeaving || io.isObserving || !isOwned(io, holder))) return { objects: [], status };
+      if (!holder.document && (io.isTerminating || io.isObserving || !isOwned(io, holder)))
+        return { objects: [], status };
       // A cached policy would make our own last write look like a hand-made one.
-      const narrowing = isSettled && !isLeaving ? await narrowingOf(io, holder) : undefined;
+      const narrowing = isSettled && !io.isTerminating ? await narrowingOf(io, holder) : undefined;
       return { objects: [{ ...holder, narrowing, mayLag: !isSettled }], status };
     },
 
