@@ -1,6 +1,8 @@
 import type { Freshness } from '../../reconcile/index.ts';
 import type { ElementClient } from './api/client.ts';
 
+export type Call<R> = (client: ElementClient) => Promise<R>;
+
 /** A copy of one of Element's lists. Element has no read by id, so every fresh read is the whole list. */
 export class Listing<T> {
   /** As last listed. */
@@ -9,7 +11,7 @@ export class Listing<T> {
   #turn = 0;
   #keptTurn = 0;
 
-  constructor(private readonly list: (client: ElementClient) => Promise<T[]>) {}
+  constructor(private readonly list: Call<T[]>) {}
 
   async fresh(client: ElementClient): Promise<T[]> {
     const turn = ++this.#turn;
@@ -37,8 +39,8 @@ export class Listing<T> {
   }
 
   /** Runs a write and lists again. */
-  async change<R>(client: ElementClient, write: () => Promise<R>): Promise<{ result: R; items: T[] }> {
-    const result = await write().finally(() => {
+  async change<R>(client: ElementClient, write: Call<R>): Promise<{ result: R; items: T[] }> {
+    const result = await write(client).finally(() => {
       this.#keptTurn = ++this.#turn;
     });
     return { result, items: await this.fresh(client) };

@@ -12,7 +12,7 @@ import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AdminUpdate } from '../api/client.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
 import { type AdminFacts, type AdminSpec, ElementIdpClusterAdmin } from '../definitions.ts';
-import { checkAnotherAdministrator, clientOf, type ElementInput, SIGN_IN } from './lock-out.ts';
+import { checkAnotherAdministrator, clientOf, type ElementInput, SIGN_IN, writeAndList } from './lock-out.ts';
 
 type AdminInput = ElementInput<AdminSpec, AdminFacts>;
 type AdminStep = Step<Io<AdminInput>>;
@@ -35,22 +35,17 @@ export const idpClusterAdmin: Kind<AdminInput, Admin> = {
     ),
 
   async observe(io, freshness) {
-    const isExpected = ({ clusterAdminID }: ClusterAdmin) =>
+    const isOnRecord = ({ clusterAdminID }: ClusterAdmin) =>
       !io.status.owned || io.status.id === String(clusterAdminID);
-    const found = await io.session.admins.find(clientOf(io), freshness, (all) => named(io, all), isExpected);
+    const found = await io.session.admins.find(clientOf(io), freshness, (all) => named(io, all), isOnRecord);
     const objects: Admin[] = [];
     for (const admin of found) {
       const id = String(admin.clusterAdminID);
       const isUnwanted = io.isTerminating || !io.spec.access.includes('administrator');
       const mayLose = isUnwanted && freshness.reread.includes(id);
       const protection = mayLose ? await checkAnotherAdministrator(io, admin) : undefined;
-      objects.push({
-        ...admin,
-        id,
-        owner: io.session.ownerLabelOf(admin),
-        createdAt: admin.clusterAdminID,
-        protection,
-      });
+      const owner = io.session.ownerLabelOf(admin);
+      objects.push({ ...admin, id, owner, createdAt: admin.clusterAdminID, protection });
     }
     return { objects: objects.sort((a, b) => Number(!a.owner) - Number(!b.owner)), isCopy: true };
   },
@@ -114,14 +109,12 @@ const labelled = ({ attributes }: Admin, { ownerLabel }: AdminInput) => ({
   attributes: { ...attributes, [OWNER_LABEL]: ownerLabel },
 });
 
-/** Runs a write that gives the admin's id, and returns the admin as Element then lists it. */
-async function write(io: Io<AdminInput>, sent: AdminUpdate, call: () => Promise<number>) {
-  const { result: id, items } = await io.session.admins.change(clientOf(io), call);
-  io.connection.notify(SIGN_IN);
+/** The admin as Element lists it after a write, and what that tells of the access that Element stores. */
+function afterWrite(input: AdminInput, listed: ClusterAdmin[], id: number, sent: AdminUpdate) {
   // By name as well as by id, since Element may give a removed admin's id to the next.
-  const admin = named(io, items).find(({ clusterAdminID }) => clusterAdminID === id);
-  const impliedRead = (admin?.access.includes('read') && !sent.access?.includes('read')) || undefined;
-  return { id: String(id), admin, status: admin && sent.access ? { impliedRead } : {} };
+  const after = named(input, listed).find(({ clusterAdminID }) => clusterAdminID === id);
+  const impliedRead = (after?.access.includes('read') && !sent.access?.includes('read')) || undefined;
+  return { after, status: after && sent.access ? { impliedRead } : {} };
 }
 
 function create({ spec: { username, access, acceptEula = false }, ownerLabel }: AdminInput): AdminStep {
@@ -130,18 +123,14 @@ function create({ spec: { username, access, acceptEula = false }, ownerLabel }: 
     effect: 'grant',
     change: { action: 'Created', what: `IdP admin ${username}`, values: { access: { to: admin.access } } },
     async run(io) {
-      const { id, status } = await write(io, admin, () => clientOf(io).addIdpClusterAdmin(admin));
-      return { created: id, status: { ...status, endingSessions: undefined } };
+      const { result: id, items } = await writeAndList(io, io.session.admins, (it) => it.addIdpClusterAdmin(admin));
+      return { created: String(id), status: { ...afterWrite(io, items, id, admin).status, endingSessions: undefined } };
     },
   };
 }
 
-function modify(
-  { status: { endingSessions: wasOwed } }: AdminInput,
-  admin: Admin,
-  update: AdminUpdate,
-  effect: Effect,
-): AdminStep {
+function modify(input: AdminInput, admin: Admin, update: AdminUpdate, effect: Effect): AdminStep {
+  const wasOwed = input.status.endingSessions;
   const { clusterAdminID: id, username, access: before, owner } = admin;
   const values = {
     ...(update.access && { access: { from: before, to: update.access } }),
@@ -157,11 +146,8 @@ function modify(
     // A session may keep the access that it began with, and after the write nothing else shows that there was more.
     intent: mayLose ? () => ({ endingSessions: true }) : undefined,
     async run(io) {
-      const call = () =>
-        clientOf(io)
-          .modifyClusterAdmin(id, update)
-          .then(() => id);
-      const { admin: after, status } = await write(io, update, call);
+      const { items } = await writeAndList(io, io.session.admins, (it) => it.modifyClusterAdmin(id, update));
+      const { after, status } = afterWrite(io, items, id, update);
       const isOwed = wasOwed || loses(after?.access ?? update.access ?? before);
       return { status: { ...status, endingSessions: isOwed || undefined } };
     },
@@ -190,10 +176,6 @@ const remove = (admin: Admin): AdminStep => ({
   },
   guard: (io) => checkAnotherAdministrator(io, admin),
   async run(io) {
-    await write(io, {}, () =>
-      clientOf(io)
-        .removeClusterAdmin(admin.clusterAdminID)
-        .then(() => admin.clusterAdminID),
-    );
+    await writeAndList(io, io.session.admins, (it) => it.removeClusterAdmin(admin.clusterAdminID));
   },
 });

@@ -10,11 +10,11 @@ import {
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
-import type { ElementClient } from '../api/client.ts';
 import type { IdpConfiguration } from '../api/wire.ts';
 import { type ConfigurationFacts, type ConfigurationSpec, ElementIdpConfiguration } from '../definitions.ts';
+import type { Call } from '../listing.ts';
 import { certificateOf, fingerprint } from './certificate.ts';
-import { checkAnAdministrator, clientOf, type ElementInput, refusal, SIGN_IN } from './lock-out.ts';
+import { checkAnAdministrator, clientOf, type ElementInput, refusal, SIGN_IN, writeAndList } from './lock-out.ts';
 import { isSameMetadata, readMetadata } from './metadata.ts';
 
 type ConfigurationInput = ElementInput<ConfigurationSpec, ConfigurationFacts>;
@@ -44,12 +44,8 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
     const isHeld = ({ idpConfigurationID }: IdpConfiguration) => !!status.owned && idpConfigurationID === status.id;
     const pick = (all: IdpConfiguration[]) =>
       all.filter(all.some(isHeld) ? isHeld : ({ idpName }) => idpName === spec.idpName);
-    const found = await io.session.configurations.find(
-      clientOf(io),
-      freshness,
-      pick,
-      (it) => !status.owned || isHeld(it),
-    );
+    const isOnRecord = (it: IdpConfiguration) => !status.owned || isHeld(it);
+    const found = await io.session.configurations.find(clientOf(io), freshness, pick, isOnRecord);
     const isNeeded = !io.isTerminating && (found.length > 0 || !io.isObserving);
     const wantedMetadata = isNeeded ? await readMetadata(io) : '';
     const objects = found.map((it) => ({ ...it, id: it.idpConfigurationID, wantedMetadata }));
@@ -93,8 +89,8 @@ function planRemoval(input: ConfigurationInput, configuration: Configuration): P
   // The cluster's certificate goes with its last configuration, so a renamed resource gets time to claim it.
   const steps = [{ ...remove, destroys: true, ends: true }];
   if (!configuration.enabled) return { steps };
-  const mayDisable = input.isTerminating && input.tenant;
-  if (input.spec.enabled === false && mayDisable) return { steps: [disable(configuration), ...steps] };
+  if (input.spec.enabled === false && input.isTerminating && input.tenant)
+    return { steps: [disable(configuration), ...steps] };
   const remedy = 'To turn it off and delete the configuration, set enabled: false on this resource';
   return { blocked: refusal(input, 'Protected', `Single sign-on uses ${configuration.idpName}. ${remedy}.`) };
 }
@@ -103,14 +99,13 @@ function write(
   { id, idpName }: Configuration,
   effect: Effect,
   change: Omit<Change, 'what'>,
-  call: (client: ElementClient) => Promise<unknown>,
+  call: Call<unknown>,
 ): ConfigurationStep {
   return {
     effect,
     change: { ...change, what: `IdP configuration ${idpName}`, id },
     async run(io) {
-      await io.session.configurations.change(clientOf(io), () => call(clientOf(io)));
-      io.connection.notify(SIGN_IN);
+      await writeAndList(io, io.session.configurations, call);
     },
   };
 }
@@ -123,9 +118,8 @@ function create({ spec: { idpName, certificateRevision } }: ConfigurationInput):
     async run(io) {
       const metadata = await readMetadata(io);
       if (typeof metadata !== 'string') throw new Blocked(metadata.reason, metadata.message, { poll: true });
-      const call = () => clientOf(io).createIdpConfiguration(idpName, metadata);
-      const { result } = await io.session.configurations.change(clientOf(io), call);
-      io.connection.notify(SIGN_IN);
+      const call: Call<IdpConfiguration> = (it) => it.createIdpConfiguration(idpName, metadata);
+      const { result } = await writeAndList(io, io.session.configurations, call);
       return { created: result.idpConfigurationID };
     },
   };

@@ -1,10 +1,11 @@
 import type { Caller, Input, Outcome } from '../../../reconcile/index.ts';
 import type { CommonSpec } from '../../../schema/resource.ts';
 import type { ClusterAdmin } from '../api/wire.ts';
+import type { Call, Listing } from '../listing.ts';
 import type { ElementSession } from '../session.ts';
 
 export type ElementInput<Spec extends CommonSpec = CommonSpec, Facts = object> = Input<Spec, Facts, ElementSession>;
-export type ElementCaller = Caller<ElementSession>;
+type ElementCaller = Caller<ElementSession>;
 
 /**
  * Who can sign in to a cluster. As a subject, it makes every reconcile take its turn, so that two changes which are
@@ -13,6 +14,13 @@ export type ElementCaller = Caller<ElementSession>;
 export const SIGN_IN = 'Element sign-in';
 
 export const clientOf = ({ session, urgency }: ElementCaller) => session.client(urgency);
+
+/** Makes a write, lists again, and wakes what was refused. */
+export async function writeAndList<T, R>(io: ElementCaller, listing: Listing<T>, call: Call<R>) {
+  const changed = await listing.change(clientOf(io), call);
+  io.connection.notify(SIGN_IN);
+  return changed;
+}
 
 /** A refusal that a later change to the cluster may lift. */
 export function refusal(reader: Pick<Input, 'dependsOn'>, reason: Outcome['reason'], message: string): Outcome {
@@ -39,9 +47,6 @@ export async function checkAnotherAdministrator(
   if ((await administrators(caller)).some(({ clusterAdminID }) => clusterAdminID !== admin.clusterAdminID))
     return undefined;
   const remedy = 'Add another, or set enabled: false on the ElementIdpConfiguration';
-  return refusal(
-    caller,
-    'Protected',
-    `${admin.username} is the last administrator who can sign in to the UI. ${remedy}.`,
-  );
+  const fact = `${admin.username} is the last administrator who can sign in to the UI`;
+  return refusal(caller, 'Protected', `${fact}. ${remedy}.`);
 }
