@@ -30,13 +30,32 @@ const extras = z.object({
   }),
 });
 
-function readOne(path: string) {
+/** The library keeps the file's order. Paths are relative to the folder of the file that gives them. */
+const withExtras = (loader: Loader, { clusters, users }: z.output<typeof extras>, folder: string) => ({
+  current: loader.getCurrentContext(),
+  contexts: loader.getContexts(),
+  clusters: loader.getClusters().map((cluster, index) => {
+    const plugin = clusters?.[index]?.cluster.extensions?.find(({ name }) => name === PLUGIN_EXTENSION);
+    return { ...cluster, pluginConfig: plugin?.extension };
+  }),
+  users: loader.getUsers().map((user, index) => {
+    const { tokenFile, exec, 'as-groups': groups } = users?.[index]?.user ?? {};
+    const plugin = exec?.command.includes('/') ? { ...exec, command: resolve(folder, exec.command) } : exec;
+    // `withPlugin` runs it: the library leaves a plugin's input open, and tells it nothing of the cluster.
+    return { ...user, exec: undefined, plugin, tokenFile: tokenFile && resolve(folder, tokenFile), groups };
+  }),
+});
+
+type File = ReturnType<typeof withExtras>;
+type FullUser = User & Partial<File['users'][number]>;
+
+function readOne(path: string): File {
   const loader = new Loader();
   try {
     const text = readFileSync(path, 'utf8');
     const document = text.trim() && load(text);
     if (document) loader.loadFromFile(resolve(path));
-    return { loader, folder: dirname(path), ...extras.parse(document || {}) };
+    return withExtras(loader, extras.parse(document || {}), dirname(path));
   } catch (error) {
     if (error instanceof z.ZodError) {
       throw new Error(error.issues.map((issue) => `${issue.path.join('.') || 'top'}: ${issue.message}`).join('; '));
@@ -47,39 +66,12 @@ function readOne(path: string) {
   }
 }
 
-type File = ReturnType<typeof readOne>;
-
 /** As with kubectl, the first file to give a name wins. The library's own merge refuses a name that comes twice. */
-function first<T>(files: File[], what: string, name: string, find: (loader: Loader) => T | null): [T, File] {
-  for (const file of files) {
-    const entry = find(file.loader);
-    if (entry) return [entry, file];
-  }
-  throw new Error(`it has no ${what} named "${name}"`);
+function first<List extends 'contexts' | 'clusters' | 'users'>(files: File[], list: List, name: string) {
+  const entry = files.flatMap((file): File[List][number][] => file[list]).find((it) => it.name === name);
+  if (!entry) throw new Error(`it has no ${list.slice(0, -1)} named "${name}"`);
+  return entry;
 }
-
-function clusterIn(files: File[], name: string) {
-  const [cluster, { clusters }] = first(files, 'cluster', name, (loader) => loader.getCluster(name));
-  const extensions = clusters?.find((it) => it.name === name)?.cluster.extensions;
-  return { ...cluster, pluginConfig: extensions?.find((it) => it.name === PLUGIN_EXTENSION)?.extension };
-}
-
-/** Paths are relative to the folder of the file that gives them. */
-function userIn(files: File[], name: string) {
-  const [user, { users, folder }] = first(files, 'user', name, (loader) => loader.getUser(name));
-  const { tokenFile, exec, 'as-groups': groups } = users?.find((it) => it.name === name)?.user ?? {};
-  return {
-    ...user,
-    // `withPlugin` runs it: the library leaves a plugin's input open, and tells it nothing of the cluster.
-    exec: undefined,
-    plugin: exec && { ...exec, command: exec.command.includes('/') ? resolve(folder, exec.command) : exec.command },
-    tokenFile: tokenFile && resolve(folder, tokenFile),
-    groups,
-  };
-}
-
-type FullCluster = ReturnType<typeof clusterIn>;
-type FullUser = User & Partial<ReturnType<typeof userIn>>;
 
 /** Reads the files and asks the `auth-provider`, if there is one. */
 async function readCredentials({ name, caData, caFile }: Cluster, user: FullUser): Promise<Credentials> {
@@ -102,7 +94,7 @@ async function readCredentials({ name, caData, caFile }: Cluster, user: FullUser
   return { token: token?.trim(), ca, cert, key };
 }
 
-async function credentialsOf(cluster: FullCluster, user: FullUser): Promise<CredentialSource> {
+async function credentialsOf(cluster: File['clusters'][number], user: FullUser): Promise<CredentialSource> {
   const files = fromFiles(() => readCredentials(cluster, user));
   const { token, cert, key, ca } = await files.current();
   // As with kubectl, any other credential keeps the plugin from running.
@@ -125,11 +117,11 @@ const headersOf = ({ impersonateUser, groups, username, password = '' }: FullUse
 /** The current context of these kubeconfig files. */
 export async function fromKubeconfig(paths: string[]): Promise<KubeConfig> {
   const files = paths.map(readOne);
-  const current = files.map(({ loader }) => loader.getCurrentContext()).find(Boolean);
+  const current = files.find((file) => file.current)?.current;
   if (!current) throw new Error('it has no current-context; choose one with `kubectl config use-context`');
-  const [context] = first(files, 'context', current, (loader) => loader.getContextObject(current));
-  const cluster = clusterIn(files, context.cluster);
-  const user = context.user ? userIn(files, context.user) : { name: 'anonymous' };
+  const context = first(files, 'contexts', current);
+  const cluster = first(files, 'clusters', context.cluster);
+  const user = context.user ? first(files, 'users', context.user) : { name: 'anonymous' };
   const { server, proxyUrl, tlsServerName, skipTLSVerify } = cluster;
   if (!/^https?:\/\//.test(server) || !URL.canParse(server)) throw new Error('its server is not an http(s) URL');
   if (proxyUrl) parseProxy('its proxy-url', proxyUrl);
