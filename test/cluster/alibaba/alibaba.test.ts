@@ -1,4 +1,4 @@
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { systemDemo } from '../../../src/systems/alibaba/demo.ts';
 import { system } from '../../../src/systems/alibaba/system.ts';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
@@ -9,6 +9,7 @@ import { allow } from '../../support/alibaba/clients.ts';
 import { account, group, policy, role, roleSession, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, keysOf, signIn } from '../../support/alibaba/start.ts';
 import { useSharedCluster } from '../support/cluster.ts';
+import { expectIdle } from '../support/idle.ts';
 import { startOperator } from '../support/operator.ts';
 
 const SAMPLES = 'config/examples/alibaba';
@@ -24,8 +25,6 @@ const isValid = ({ kind, spec }) =>
     .spec.safeParse(spec).success;
 const connection = (spec) => account({ accountId: '42' }, spec);
 const roleRef = { name: 'deploy' };
-
-beforeAll(() => cluster.plane.installCrds(['crds/alibaba']));
 
 test.each([
   ['a login needs a password', user('a', { login: {} })],
@@ -55,7 +54,8 @@ test('the samples go from applied to edited, rotated and gone', async () => {
   onTestFinished(served.close);
   const settings = { resyncInterval: '1s', handoverPeriod: '1s' };
   for (const manifest of connectionManifests(system, shown, { ...served, settings })) await apply(manifest);
-  const operator = await startOperator(cluster.plane.kubeconfig, ['--systems', 'alibaba']);
+  const proxy = await cluster.plane.proxy();
+  const operator = await startOperator(proxy.kubeconfig, ['--systems', 'alibaba']);
   onTestFinished(() => operator.kill());
   const allReady = () => kubectl('wait --for=condition=Ready alibaba --all --timeout=90s');
 
@@ -86,16 +86,7 @@ test('the samples go from applied to edited, rotated and gone', async () => {
   await allReady();
 
   // A status field that the CRD prunes would be written again at each resync.
-  const reads = () => sim.requests.filter(({ route }) => route === 'GetRole').length;
-  const writes = async () => {
-    const target = reads() + 2;
-    await expect.poll(reads).toBeGreaterThanOrEqual(target);
-    return [
-      sim.writes,
-      Object.entries(await cluster.plane.writeCounts()).filter(([name]) => name.startsWith('alibaba')),
-    ];
-  };
-  expect(await writes()).toEqual(await writes());
+  await expectIdle(proxy, sim, 'GetRole');
 
   const { id } = find(sim, 'User', 'ada');
   await kubectl('delete aliuser ada --timeout=90s');

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
 import { definitionsOf } from '../../../src/reconcile/index.ts';
 import { systemDemo } from '../../../src/systems/element/demo.ts';
@@ -8,6 +8,7 @@ import { system } from '../../../src/systems/element/system.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { admin, cluster as connection, fromConfigMap, idp, signedIn } from '../../support/element/resources.ts';
 import { useSharedCluster } from '../support/cluster.ts';
+import { expectIdle } from '../support/idle.ts';
 import { startOperator } from '../support/operator.ts';
 
 const SAMPLES = 'config/examples/element';
@@ -17,8 +18,6 @@ const apply = (document, flags = '') =>
   kubectl(`apply -f -${flags}`, JSON.stringify({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document }));
 const edit = (name: string, spec: object) => kubectl(`patch ${name} --type=merge -p ${JSON.stringify({ spec })}`);
 const schemaOf = (kind: string) => definitionsOf(system).find(({ type }) => type.kind === kind).spec;
-
-beforeAll(() => cluster.plane.installCrds(['crds/element']));
 
 test.each([
   ['acceptEula: true', admin('a', ['read'], { acceptEula: undefined })],
@@ -57,7 +56,8 @@ test('the samples go from applied to enabled, narrowed, rotated, protected and g
   onTestFinished(served.close);
   const settings = { resyncInterval: '1s', handoverPeriod: '1s' };
   for (const manifest of connectionManifests(system, shown, { ...served, settings })) await apply(manifest);
-  const operator = await startOperator(cluster.plane.kubeconfig, ['--systems', 'element']);
+  const proxy = await cluster.plane.proxy();
+  const operator = await startOperator(proxy.kubeconfig, ['--systems', 'element']);
   onTestFinished(() => operator.kill());
 
   await kubectl(`apply -f ${SAMPLES}`);
@@ -76,13 +76,7 @@ test('the samples go from applied to enabled, narrowed, rotated, protected and g
 
   // A status field that the CRD prunes would be written again at each resync.
   await kubectl('wait --for=condition=Ready element --all --timeout=90s');
-  const resyncs = () => sim.requests.filter(({ route }) => route === 'GetClusterInfo').length;
-  const statusWrites = async () => {
-    const target = resyncs() + 2;
-    await expect.poll(resyncs).toBeGreaterThanOrEqual(target);
-    return Object.entries(await cluster.plane.writeCounts()).filter(([name]) => name.startsWith('element'));
-  };
-  expect(await statusWrites()).toEqual(await statusWrites());
+  await expectIdle(proxy, sim, 'GetClusterInfo');
   expect(sim.state.certificatesIssued).toBe(2);
 
   await kubectl(`delete -f ${SAMPLES} --wait=false`);

@@ -8,7 +8,6 @@ const cluster = useSharedCluster({ operator: false });
 let site: Site;
 
 beforeAll(async () => {
-  await cluster.plane.installCrds(['crds/alibaba']);
   site = await openSite(cluster.plane);
 });
 afterAll(() => site.close());

@@ -1,5 +1,5 @@
 import { dump } from 'js-yaml';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { connectionManifests } from '../../../src/cli/connection-manifests.ts';
 import { serve } from '../../../src/simulation/serve.ts';
 import { systemDemo } from '../../../src/systems/storagegrid/demo.ts';
@@ -15,8 +15,6 @@ const kubectl = (command, stdin?) => cluster.plane.kubectl(command.split(' '), s
 const yamlOf = (document) => dump({ apiVersion: 'identity.astra-operator.io/v1alpha1', ...document });
 const tryOut = (document) => kubectl('apply --dry-run=server -f -', yamlOf(document));
 const reads = [allow(A, 's3:GetObject')];
-
-beforeAll(() => cluster.plane.installCrds(['crds/storagegrid']));
 
 it.each([
   [bucketPolicy([], { policy: undefined }), 'exactly one of policy and policyJSON'],

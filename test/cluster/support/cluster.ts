@@ -32,8 +32,9 @@ function usePlane(getPlane: () => Promise<ControlPlane>) {
 
 /**
  * A control plane that other files use at the same time, with Astra's CRDs. A test keeps to its own sites.
- * By default an operator for Astra and the controller manager run there. With `operator: false` neither does, and a
- * test may start an operator for its site with `operate`, or for a system that no other file runs.
+ * By default an operator for Astra and the controller manager run there. With `operator: false` neither does, the
+ * other systems' CRDs are there too, and a test may start an operator for its site with `operate`, or for a system that
+ * no other file runs.
  */
 export const useSharedCluster = ({ operator = true } = {}) =>
   usePlane(async () => joinControlPlane(await borrow(inject('lender'), operator ? 'operated' : 'bare')));

@@ -22,12 +22,18 @@ async function withOperator(): Promise<Loan> {
   };
 }
 
+async function withEverySystem(): Promise<Loan> {
+  const plane = await startControlPlane();
+  await plane.installCrds(['crds/alibaba', 'crds/element', 'crds/storagegrid']);
+  return plane;
+}
+
 export async function setup(project: TestProject) {
   prepare();
   execFileSync(process.execPath, [BUILD], { stdio: 'inherit' });
   // The API servers, kubectl and Helm collect garbage less often, which trades memory for CPU time.
   process.env.GOGC ??= '300';
-  const lender = await startLender({ operated: withOperator, bare: () => startControlPlane() });
+  const lender = await startLender({ operated: withOperator, bare: withEverySystem });
   project.provide('lender', lender.url);
   return () => lender.stop();
 }
