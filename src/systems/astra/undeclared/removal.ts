@@ -53,12 +53,18 @@ function due(view: AccountView): { bindings: Binding[]; held?: Notice } {
   const held = isOverLimit ? overLimit(view, bindings.length) : doubtAboutCluster(view, resources);
   if (held || !resources.every(currentReady)) return { bindings: [], held };
   // While resources arrive, the next may observe any binding from before the first of them.
-  const isArriving = resources.some((it) => createdAt(it) + ARRIVAL_GAP_MS > view.connection.time.earliest);
+  const isArriving = resources.some((it) => isRecent(view, createdAt(it)));
   const since = isArriving ? startOf(view, resources) : 0;
   return { bindings: bindings.filter((it) => (it.createdAt ?? 0) >= since) };
 }
 
 const createdAt = ({ metadata }: Resource<unknown>): number => Date.parse(metadata.creationTimestamp);
+
+/** By either clock. One that has been set far back must not hold removals up until it has caught up. */
+function isRecent({ connection }: AccountView, time: number): boolean {
+  const { earliest, latest } = connection.time;
+  return [earliest, latest].some((now) => Math.abs(now - time) < ARRIVAL_GAP_MS);
+}
 
 /** When this cluster began to declare the account, as after a restore. */
 const startOf = ({ connection }: AccountView, resources: Resource[]): number =>

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { addPerson, binding, edited, grant, group, MINUTE, OWNER, user, world } from './world.ts';
 
 const [ada, viewer] = [user('ada'), grant('ada', 'viewer')];
@@ -84,6 +84,25 @@ describe('removal', () => {
     await w.resync();
     expect(await w.reasonsOf(observers[1], user('cy'))).toEqual(['NotPermitted', 'AlreadyExists']);
     expect([w.grantsOf('bob'), w.grantsOf('cy')]).toEqual([['member *'], ['member *']]);
+  });
+
+  test('spares nothing for an adopter whose user has its own object, and is refused that email', async () => {
+    const w = await account({ policy: 'Remove' });
+    addPerson(w.astra, 'bob', 'admin');
+    await w.apply(edited(ada, { email: 'bob@example.com' }));
+    await w.apply(grant('ada', 'admin', { adoptionPolicy: 'IfUnowned' }));
+    await w.resync();
+    expect([await w.reasonOf(ada), w.grantsOf('bob')]).toEqual(['AlreadyExists', ['viewer']]);
+  });
+
+  test('goes on when the clock is put back to before the resources were made', async () => {
+    const prepare = (astra) => addPerson(astra, 'bob', 'admin');
+    const w = await world({ account: { undeclaredBindings: { policy: 'Remove' } }, prepare });
+    await w.resync();
+    await w.apply(ada, viewer);
+    vi.setSystemTime(Date.now() - 60 * MINUTE);
+    await w.resync();
+    expect(w.grantsOf('bob')).toEqual(['viewer']);
   });
 
   test.each(['user', 'account'])('waits for a pause of the %s', async (on) => {
