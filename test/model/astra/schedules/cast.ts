@@ -7,6 +7,7 @@ import { CREDENTIALS } from '../../../support/schedules/world.ts';
 export const PARKED_LABEL = 'astra-operator.io/parked';
 export const PROBE_LABEL = 'astra-operator.io/probe';
 export const CREATED_IN_LABEL = 'astra-operator.io/created-in';
+export const DELETED_FROM_LABEL = 'astra-operator.io/deleted-from';
 export const LAG_MS = 2000;
 
 /** The namespace `stranger` is no tenant. */

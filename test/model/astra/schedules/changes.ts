@@ -1,7 +1,7 @@
 import { type Change, labelsOf, NIL_ID } from '../../../../src/systems/astra/simulator/objects.ts';
 import type { History } from '../../../support/schedules/history.ts';
 import { OWNER_LABEL } from '../../../support/schedules/resources.ts';
-import { PROBE_LABEL } from './cast.ts';
+import { DELETED_FROM_LABEL, PROBE_LABEL } from './cast.ts';
 
 export const RESOURCE_KINDS = {
   user: 'AstraUser',
@@ -14,10 +14,12 @@ export const labelOn = (object) => object.metadata.labels.find(({ name }) => nam
 
 /** What has happened to the account's objects, and who did it. */
 export class Changes {
-  /** The last owner label of each object, which outlives the label's removal by hand. */
+  /** The last owner label of each object. It outlives its removal by hand, which for a deleted one undoes the record. */
   readonly ownerLabels = new Map<string, string>();
   readonly madeByOperator = new Set<string>();
   readonly createdAt = new Map<string, number>();
+  /** By the id of a user. */
+  readonly lostTokenAt = new Map<string, number>();
   /** When a probe's label was last set or removed, and when anything else last changed. */
   probedAt = 0;
   changedAt = 0;
@@ -34,9 +36,12 @@ export class Changes {
     const { kind, action, id, before, after, by, cause } = change;
     const object = after ?? before;
     if (labelOn(object)) this.ownerLabels.set(id, labelOn(object));
+    else if (before && DELETED_FROM_LABEL in labelsOf(before))
+      this.ownerLabels.set(id, labelsOf(before)[DELETED_FROM_LABEL]);
     const isProbe = [before, after].some((it) => it && PROBE_LABEL in labelsOf(it));
     this[isProbe ? 'probedAt' : 'changedAt'] = this.history.clock.now;
     if (action === 'create') this.createdAt.set(id, this.history.clock.now);
+    if (kind === 'token' && !after) this.lostTokenAt.set(before.userID, this.history.clock.now);
     if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });
     else if (action === 'create') this.madeByOperator.add(id);
     const { email, authID, isEnabled, role, roleConstraints, userID, groupID } = object;

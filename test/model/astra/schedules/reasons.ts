@@ -58,9 +58,9 @@ export function isGuarded(world, principal, lost) {
 }
 
 /** Where Astra names no author at all, any admin or owner with a token may be the operator's user. */
-function mayBeOperator({ astra }, { id }) {
+export function mayBeOperator({ astra }, { id }, hasToken = astra.tokens.of(id).length > 0) {
   if (astra.switches.createdBy === 'shown' || astra.switches.modifiedBy === 'shown') return false;
-  return astra.tokens.of(id).length > 0 && astra.bindings.of(id).some(({ role }) => rank(role) >= rank('admin'));
+  return hasToken && astra.bindings.of(id).some(({ role }) => rank(role) >= rank('admin'));
 }
 
 const isOwned = (world, kind, object) => holderOf(world, kind, object) !== undefined || isForeign(labelOn(object));

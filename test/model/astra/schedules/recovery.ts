@@ -3,6 +3,7 @@ import type { Clock } from '../../../support/schedules/clock.ts';
 import { STALE_MS } from '../../../support/schedules/history.ts';
 import { isDeleting, isForeign, manages, ownerLabelOf } from '../../../support/schedules/resources.ts';
 import { RESYNC_MS } from '../../../support/schedules/world.ts';
+import { DELETED_FROM_LABEL } from './cast.ts';
 import { labelOn, RESOURCE_KINDS } from './changes.ts';
 import {
   allOf,
@@ -16,17 +17,16 @@ import {
   naturalKey,
   principalOfBinding,
 } from './facts.ts';
-import { isGuarded } from './reasons.ts';
+import { isGuarded, mayBeOperator } from './reasons.ts';
 
 // What `recoveryWindow` promises.
 
-const DELETED_FROM = 'astra-operator.io/deleted-from';
 const DELETED_AT = 'astra-operator.io/deleted-at';
 const WINDOWS_MS = { '20s': 20_000, '720h': 720 * 3_600_000 };
 /** Astra has no transactions, so a person's change this shortly before the operator's write gets past its check. */
 const RACE_MS = 1000;
 
-export const isRecordedAsDeleted = (object): boolean => object !== undefined && DELETED_FROM in labelsOf(object);
+export const isRecordedAsDeleted = (object): boolean => object !== undefined && DELETED_FROM_LABEL in labelsOf(object);
 const isEnabled = (user): boolean => user?.isEnabled === 'true';
 const windowOf = ({ schedule }): number | undefined => WINDOWS_MS[schedule.recoveryWindow];
 
@@ -87,6 +87,8 @@ function isLeftEnabled(world, change) {
   const { kind, id, after } = change;
   if (kind !== 'user' || !recordsDeletion(change) || !isEnabled(after) || isProtectedUser(after)) return false;
   if (world.changes.wasTouchedByHand(() => true, RACE_MS)) return false;
+  const hadToken = world.clock.now - world.changes.lostTokenAt.get(id) <= STALE_MS + world.history.slackMs;
+  if (mayBeOperator(world, after) || mayBeOperator(world, after, hadToken)) return false;
   return !world.astra.bindings.of(id).some(({ role }) => role === 'owner');
 }
 

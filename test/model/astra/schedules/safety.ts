@@ -126,13 +126,27 @@ function hadKeyOf({ astra, changes }, { spec }, object) {
   return hasKey(object) || (astra.switches.etags !== 'honoured' && isOvertaken());
 }
 
-/** Whether the reference of a binding or a token has lately led to the principal. */
-function refersTo({ history, changes }, { metadata, spec }, principalID: string) {
-  const { name } = spec.userRef ?? spec.groupRef;
-  return history
+const recentReferents = ({ history }, { metadata, spec }) =>
+  history
     .recent(spec.userRef ? 'AstraUser' : 'AstraGroup')
-    .filter((it) => it.metadata.namespace === metadata.namespace && it.metadata.name === name)
-    .some((it) => it.status?.id === principalID || ownerLabelOf(it) === changes.ownerLabels.get(principalID));
+    .filter((it) => it.metadata.namespace === metadata.namespace)
+    .filter((it) => it.metadata.name === (spec.userRef ?? spec.groupRef).name);
+
+/** Whether the reference of a binding or a token has lately led to the principal, or to its next name in a rename. */
+function refersTo(world, resource, principalID: string) {
+  const { astra, history, changes } = world;
+  const leadsThere = (form) =>
+    recentReferents(world, form).some(
+      (it) => it.status?.id === principalID || ownerLabelOf(it) === changes.ownerLabels.get(principalID),
+    );
+  const principal = astra.users.get(principalID) ?? astra.groups.get(principalID);
+  const isNextName = ({ spec, status }) =>
+    status?.conditions?.some(({ type }) => type === 'Standby') && principal && hadKeyOf(world, { spec }, principal);
+  const ledThere = ({ resource: form }) => ownerLabelOf(form) === ownerLabelOf(resource) && leadsThere(form);
+  return (
+    leadsThere(resource) ||
+    (recentReferents(world, resource).some(isNextName) && history.since(0, resource.kind).some(ledThere))
+  );
 }
 
 function makesDuplicate(world, change) {
