@@ -10,6 +10,6 @@ export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestF
 export { isPaused } from '../schema/annotations.ts';
 export { decodeSecret, requireSecret, requireValue, secretDependency, versionOf } from './secrets.ts';
 export { mayBeReviving, purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
-export type { Change, Effect, Step } from './step.ts';
+export { type Change, type Effect, inTurn, type Step, withGuard } from './step.ts';
 export { type Chore, definitionsOf, type Sample, type System, type SystemGauge } from './system.ts';
-export type { Notice, Outcome } from '../schema/outcome.ts';
+export { firstFew, type Notice, type Outcome } from '../schema/outcome.ts';

@@ -54,3 +54,13 @@ export interface Done<C extends Caller = Caller> {
   /** A step that needs the reply, such as storing a new credential. It runs at once. */
   next?: Step<C>;
 }
+
+/** One step that goes on to each of the others as soon as the one before it has succeeded. */
+export const inTurn = <C extends Caller>(first: Step<C>, [second, ...rest]: Step<C>[]): Step<C> =>
+  second ? { ...first, run: async (caller) => ({ ...(await first.run(caller)), next: inTurn(second, rest) }) } : first;
+
+/** Puts a guard ahead of the step's own. */
+export const withGuard = <C extends Caller>(step: Step<C>, guard: NonNullable<Step<C>['guard']>): Step<C> => ({
+  ...step,
+  guard: async (caller) => (await guard(caller)) ?? step.guard?.(caller),
+});

@@ -45,3 +45,7 @@ export interface Notice {
   /** Its appearance is a Warning Event. */
   warn?: true;
 }
+
+/** For a message: the first few names, and how many more there are. */
+export const firstFew = (names: string[], most = 10, separator = ', '): string =>
+  names.slice(0, most).join(separator) + (names.length > most ? ` and ${names.length - most} more` : '');

@@ -3,6 +3,7 @@ import { hasKubeStatus, SECRET, type Secret } from '../../kube/cluster.ts';
 import {
   type Chore,
   decodeSecret,
+  inTurn,
   mayBeReviving,
   OWNER_LABEL,
   parseOwnerLabel,
@@ -16,15 +17,7 @@ import { describeGrant, readGrants, sendGrant } from './kinds/grant.ts';
 import { takeFrom } from './kinds/holders.ts';
 import { serialOf } from './kinds/mfa.ts';
 import { guarded } from './kinds/protection.ts';
-import {
-  type Access,
-  deletedAt,
-  inTurn,
-  readAccess,
-  suspensionOf,
-  switchSteps,
-  writeRecord,
-} from './kinds/suspension.ts';
+import { type Access, deletedAt, readAccess, suspensionOf, switchSteps, writeRecord } from './kinds/suspension.ts';
 import { AlibabaUser } from './schemas/user.ts';
 import { type AlibabaCaller, type AlibabaSession, ramOf, sessionsOf } from './session.ts';
 

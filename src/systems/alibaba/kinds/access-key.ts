@@ -1,6 +1,6 @@
 import { type CredentialSet, idsIn, issuedKind, type Trial } from '../../../credentials/index.ts';
 import { timestamp } from '../../../kube/cluster.ts';
-import { type Connection, type Io, notShownYet, type Outcome, type Step } from '../../../reconcile/index.ts';
+import { type Connection, inTurn, type Io, notShownYet, type Outcome, type Step } from '../../../reconcile/index.ts';
 import { isReady } from '../../../schema/conditions.ts';
 import { isTerminating } from '../../../schema/resource.ts';
 import { NETWORK_DENIED } from '../api/errors.ts';
@@ -74,8 +74,7 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
         const status = { ...keyIDsFact([...(io.status.keyIDs ?? []), id]), issuing: undefined };
         const storing = store({ id, subject: userName, data: { accessKeyId: id, accessKeySecret }, isUntried: true });
         const disabling = setActive({ id, userName, isActive: true }, false);
-        const run = async () => ({ ...(await disabling.run(io)), next: storing });
-        const next = input.spec.active ? storing : { ...disabling, run };
+        const next = input.spec.active ? storing : inTurn(disabling, [storing]);
         return { created: id, status, next: { ...next, intent: () => status } };
       },
     };

@@ -24,7 +24,7 @@ import { keepsDenials, onlyNarrows } from './statements.ts';
 import { adoptionRefusal, entityRefusal } from './tenancy.ts';
 
 /** What sets users, groups, roles and policies apart. */
-export interface EntityType<I extends EntityInput, E extends Entity> {
+interface EntityType<I extends EntityInput, E extends Entity> {
   kind: EntityKind;
   definition: Kind<I>['definition'];
   fields(input: I): Field[];
@@ -89,10 +89,10 @@ async function find<I extends EntityInput, E extends Entity>(type: EntityType<I,
 
 type AnyType = EntityType<EntityInput, Entity>;
 
-function planFor<I extends EntityInput, E extends Entity>(type: EntityType<I, E>, input: I, entity: E, goal: Goal<I>) {
-  if (typeof goal === 'object') return transfer(type, input, entity, goal.transferTo) as Plan<I>;
+function planFor(type: AnyType, input: EntityInput, entity: Entity, goal: Goal<EntityInput>): Plan<EntityInput> {
+  if (typeof goal === 'object') return transfer(type, input, entity, goal.transferTo);
   const plan = goal === 'present' ? keep(type, input, entity) : remove(type, input, entity);
-  return { ...plan, steps: guarded(entity, plan.steps ?? []) } as Plan<I>;
+  return { ...plan, steps: guarded(entity, plan.steps ?? []) };
 }
 
 function create({ kind, ...type }: AnyType, input: EntityInput): Plan<EntityInput> {

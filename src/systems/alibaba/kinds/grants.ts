@@ -96,22 +96,15 @@ export function grantRemovals(entity: Entity, grants: string[], isLimitMissing =
 
 export function grantSteps(input: EntityInput, entity: Entity): EntityStep[] {
   const added = additions(input, entity);
-  return [
-    ...grantRemovals(
-      entity,
-      droppedGrants(input),
-      added.some(({ limit }) => limit),
-    ),
-    ...added,
-  ];
+  const isLimitMissing = added.some(({ limit }) => limit);
+  return [...grantRemovals(entity, droppedGrants(input), isLimitMissing), ...added];
 }
 
 /** In a transfer. The successor sees to the limits, since it alone can add their replacements. */
-export const unwantedGrantSteps = (input: EntityInput, entity: Entity, successor: EntityInput): EntityStep[] =>
-  grantRemovals(
-    entity,
-    without(heldGrants(input, entity), wantedGrants(successor)).filter((it) => !isLimit(entity, it)),
-  );
+export function unwantedGrantSteps(input: EntityInput, entity: Entity, successor: EntityInput): EntityStep[] {
+  const unwanted = without(heldGrants(input, entity), wantedGrants(successor)).filter((it) => !isLimit(entity, it));
+  return grantRemovals(entity, unwanted);
+}
 
 /** Removes every grant, policies before groups. Git can make the resource's own again, so those need not wait. */
 export function allGrantRemovals(entity: Entity, own: string[]): EntityStep[] {

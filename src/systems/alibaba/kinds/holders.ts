@@ -1,4 +1,4 @@
-import type { Outcome } from '../../../reconcile/index.ts';
+import { firstFew, type Outcome } from '../../../reconcile/index.ts';
 import type { Definition } from '../../../schema/definition.ts';
 import type { Principal } from '../api/ram.ts';
 import { AlibabaGroup } from '../schemas/group.ts';
@@ -15,18 +15,11 @@ const DEFINITIONS: Record<Principal['kind'], Definition<EntitySpec, EntityFacts>
   Group: AlibabaGroup,
   Role: AlibabaRole,
 };
-const MOST_NAMED = 10;
 
-export const resourcesOf = (input: EntityInput, { kind, name }: Principal): EntityInput[] =>
-  input.named(DEFINITIONS[kind], fold(name));
+export const isHeldByResource = (input: EntityInput, { kind, name }: Principal, grant: string): boolean =>
+  input.named(DEFINITIONS[kind], fold(name)).some(({ status }) => status.owned && includesGrant(status.granted, grant));
 
-export const isHeldByResource = (input: EntityInput, holder: Principal, grant: string): boolean =>
-  resourcesOf(input, holder).some(({ status }) => status.owned && includesGrant(status.granted, grant));
-
-export function describeAll(holders: Principal[]): string {
-  const more = holders.length > MOST_NAMED ? ` and ${holders.length - MOST_NAMED} more` : '';
-  return holders.slice(0, MOST_NAMED).map(describe).join(', ') + more;
-}
+export const describeAll = (holders: Principal[]): string => firstFew(holders.map(describe));
 
 export const takeFrom = (holder: Principal, grant: string): EntityStep => ({
   effect: 'revoke',

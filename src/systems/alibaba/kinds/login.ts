@@ -1,8 +1,7 @@
 import { offerPassword } from '../../../credentials/index.ts';
-import type { Step } from '../../../reconcile/index.ts';
 import type { AccessKey, LoginProfile } from '../api/wire.ts';
 import type { UserFacts, UserSpec } from '../schemas/user.ts';
-import { type AlibabaCaller, type AlibabaInput, ramOf } from '../session.ts';
+import { type AlibabaInput, ramOf } from '../session.ts';
 import { type Entity, type EntityStep, limiting } from './entity.ts';
 import type { Access } from './suspension.ts';
 
@@ -26,11 +25,17 @@ const changeOf = ({ id, name }: UserEntity, action: string, field: string) => ({
   fields: [field],
 });
 
-export const removeLogin = (user: UserEntity): Step<AlibabaCaller> => ({
+export const removeLogin = (user: UserEntity): UserStep => ({
   effect: 'revoke',
   change: changeOf(user, 'Revoked', 'login'),
   run: (io) => ramOf(io).deleteLogin(user.name),
 });
+
+/** The person may have chosen the present password. With no revision on record, as after a restore, it stays. */
+export function asksForReset({ spec, status }: UserInput): boolean {
+  const revision = spec.login?.initialPassword?.revision;
+  return revision !== undefined && (status.passwordRevision ?? revision) !== revision;
+}
 
 export function loginSteps(input: UserInput, user: UserEntity): UserStep[] {
   const { spec, status, isObserving } = input;
@@ -65,10 +70,7 @@ export function loginSteps(input: UserInput, user: UserEntity): UserStep[] {
       run: (io) => ramOf(io).updateLogin(user.name, { ...login, MFABindRequired: requireMFA }),
     });
   }
-  // The person may have chosen the present password. With no revision on record, as after a restore, it stays.
-  const asksForReset =
-    !isObserving && (status.passwordRevision ?? initialPassword.revision) !== initialPassword.revision;
-  if (!asksForReset) return steps;
+  if (isObserving || !asksForReset(input)) return steps;
   // Both steps send both flags, so one that lifts MFA must rest on a read that shows the reset.
   return [...steps.filter(({ limit }) => limit), setPassword];
 }

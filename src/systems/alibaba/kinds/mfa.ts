@@ -1,6 +1,6 @@
 import { deleteSecret, isOwnSecret, readSecret, someoneElses, writeSecret } from '../../../credentials/index.ts';
 import type { Secret } from '../../../kube/cluster.ts';
-import { Blocked, decodeSecret, type Io, type Step } from '../../../reconcile/index.ts';
+import { Blocked, decodeSecret, type Io } from '../../../reconcile/index.ts';
 import { bindingCodes } from '../api/totp.ts';
 import { type AlibabaCaller, ramOf } from '../session.ts';
 import { type Entity, heldUp, limiting } from './entity.ts';
@@ -21,7 +21,7 @@ export const mfaSecretName = (input: UserInput): string | undefined =>
 const changeOf = ({ id }: UserEntity, action: string, what: string) => ({ action, what, id, fields: ['mfa'] });
 
 /** Whoever bound the device. It lifts a limit, so it comes after whatever takes access away. */
-export const unbind = (user: UserEntity): Step<AlibabaCaller> => ({
+export const unbind = (user: UserEntity): UserStep => ({
   effect: 'grant',
   change: changeOf(user, 'Unbound', `the MFA device of ${user.name}`),
   run: (io) => ramOf(io).unbindMfaDevice(user.name),
@@ -29,20 +29,15 @@ export const unbind = (user: UserEntity): Step<AlibabaCaller> => ({
 
 /** A missing Secret is no difference: once the person has the seed, it is better gone. */
 export function mfaSteps(input: UserInput, user: UserEntity): UserStep[] {
-  const { spec, status, isObserving } = input;
+  const { spec, isObserving } = input;
   if (!spec.mfa) return [];
   const isBound = isObserving ? user.device !== undefined : user.device === serialOf(input, user);
   if (!spec.mfa.enabled) {
     if (isBound) return [{ ...unbind(user), intent: () => ({ mfaSecretName: recordedSecret(input) }) }];
-    if (isObserving || status.mfaSecretName === undefined) return [];
+    if (isObserving || input.status.mfaSecretName === undefined) return [];
     const change = changeOf(user, 'Deleted', `the MFA seed of ${user.name}`);
-    return [
-      {
-        effect: 'neutral',
-        change,
-        run: (io) => deleteDevice(io, user).then(() => ({ status: { mfaSecretName: undefined } })),
-      },
-    ];
+    const status = { mfaSecretName: undefined };
+    return [{ effect: 'neutral', change, run: (io) => deleteDevice(io, user).then(() => ({ status })) }];
   }
   const done = () => ({ status: { mfaSecretName: wantedSecret(input) } });
   if (isBound) {

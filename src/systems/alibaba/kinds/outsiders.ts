@@ -1,5 +1,5 @@
 import { monotonic } from '../../../remote/clock.ts';
-import type { Io, Notice, Plan } from '../../../reconcile/index.ts';
+import type { Io, Plan } from '../../../reconcile/index.ts';
 import { conditionOf } from '../../../schema/conditions.ts';
 import type { Principal } from '../api/ram.ts';
 import { AlibabaUser } from '../schemas/user.ts';
@@ -44,18 +44,13 @@ export function findOutsiders(io: Io<EntityInput>, group: string, members: Princ
   };
 }
 
-const warning = (message: string): Notice => ({ reason: 'UndeclaredMember', message, warn: true });
-
-export function reportOutsiders(
-  input: EntityInput,
-  { certain, isPending }: Outsiders,
-): Pick<Plan, 'conditions' | 'dueAt'> {
-  const dueAt = isPending ? input.now + LAG_MS : undefined;
-  if (certain.length === 0) {
-    // After a restart every outsider is new, and what the status says stands until they are certain.
-    const said = isPending ? conditionOf(input.status, 'UndeclaredMember')?.message : undefined;
-    return { dueAt, conditions: { UndeclaredMember: said === undefined ? undefined : warning(said) } };
-  }
-  const message = `It has members that no resource declares: ${describeAll(certain)}. Declare them, or remove them in RAM.`;
-  return { dueAt, conditions: { UndeclaredMember: warning(message) } };
+export function reportOutsiders(input: EntityInput, { certain, isPending }: Outsiders): Plan<EntityInput> {
+  const found = `It has members that no resource declares: ${describeAll(certain)}. Declare them, or remove them in RAM.`;
+  // After a restart every outsider is new, and what the status says stands until they are certain.
+  const said = isPending ? conditionOf(input.status, 'UndeclaredMember')?.message : undefined;
+  const message = certain.length > 0 ? found : said;
+  return {
+    dueAt: isPending ? input.now + LAG_MS : undefined,
+    conditions: { UndeclaredMember: message ? { reason: 'UndeclaredMember', message, warn: true } : undefined },
+  };
 }

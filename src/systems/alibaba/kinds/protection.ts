@@ -1,8 +1,10 @@
-import type { Outcome, Step } from '../../../reconcile/index.ts';
+import { type Outcome, type Step, withGuard } from '../../../reconcile/index.ts';
 import { tolerating } from '../api/errors.ts';
 import type { Principal, RamClient } from '../api/ram.ts';
 import { type AlibabaCaller, ramOf, sessionsOf } from '../session.ts';
 import { describe, fold, type Named } from './entity.ts';
+
+const isSame = (a: Named, b: Named): boolean => a.kind === b.kind && fold(a.name) === fold(b.name);
 
 /** The caller, and as far as `kind` calls for it, its groups and the custom policies of both. */
 async function sourcesOfAccess(ram: RamClient, caller: Principal, kind: Named['kind']): Promise<Named[]> {
@@ -22,7 +24,7 @@ async function protection(io: AlibabaCaller, entity: Named): Promise<Outcome | u
     const gone = connection === io.connection ? [] : [`EntityNotExist.${caller.kind}`];
     const isSource = async () => {
       const sources = await tolerating(gone, sourcesOfAccess(ramOf(io), caller, entity.kind));
-      return sources?.some((source) => fold(describe(source)) === fold(describe(entity)));
+      return sources?.some((source) => isSame(source, entity));
     };
     // One list may wrongly lack it.
     if (!(await isSource()) && !(await isSource())) continue;
@@ -37,8 +39,8 @@ async function protection(io: AlibabaCaller, entity: Named): Promise<Outcome | u
 
 /** Whether a connection signs in as this user. */
 export const isCaller = (input: Pick<AlibabaCaller, 'connection'>, user: Named): boolean =>
-  sessionsOf(input).some(({ caller }) => caller && fold(describe(caller)) === fold(describe(user)));
+  sessionsOf(input).some(({ caller }) => caller && isSame(caller, user));
 
 /** Refuses any change to what the operator's own access rests on. Even an addition can be a Deny. */
 export const guarded = <C extends AlibabaCaller>(entity: Named, steps: Step<C>[]): Step<C>[] =>
-  steps.map((step) => ({ ...step, guard: async (io) => (await protection(io, entity)) ?? step.guard?.(io) }));
+  steps.map((step) => withGuard(step, (io) => protection(io, entity)));

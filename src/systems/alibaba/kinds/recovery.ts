@@ -1,4 +1,4 @@
-import { notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
+import { inTurn, notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { describe, fold, nameOf } from './entity.ts';
@@ -10,7 +10,6 @@ import {
   type Access,
   deletedAt,
   endOf,
-  inTurn,
   LOGIN,
   paused,
   suspensionOf,

@@ -24,7 +24,7 @@ export interface Access {
  * After the owner label: `[deleted 2030-01-01T00:00:00Z login ab12]`, or `[paused login ab12]` while a resource is
  * switching the user off or on. A stored format: never change it.
  */
-export interface Suspension {
+interface Suspension {
   isDeleted: boolean;
   /** Since when it has had no access. Unset if that cannot be read. */
   since?: number;
@@ -100,9 +100,3 @@ export function switchSteps({ id, name }: Entity, { login, keys }: Omit<Access, 
   if (!login || login.Status === Status) return steps;
   return [...steps, step('the login', (io) => io.session.ims(io.urgency).updateLogin(name, { ...login, Status }))];
 }
-
-/** Each runs as soon as the one before it has succeeded. */
-export const inTurn = <C extends AlibabaCaller>(first: Step<C>, [second, ...rest]: Step<C>[]): Step<C> => ({
-  ...first,
-  run: (io) => first.run(io).then(() => ({ next: second && inTurn(second, rest) })),
-});

@@ -1,17 +1,17 @@
-import type { Kind, Step } from '../../../reconcile/index.ts';
+import type { Kind } from '../../../reconcile/index.ts';
 import { LoginProfile } from '../api/wire.ts';
 import { AlibabaUser } from '../schemas/user.ts';
-import { type AlibabaCaller, ramOf } from '../session.ts';
+import { ramOf } from '../session.ts';
 import { parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
 import { readGrants } from './grant.ts';
 import { unmanagedKeys } from './key-record.ts';
-import { loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
+import { asksForReset, loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
 import { deleteDevice, handOverSeed, mfaSecretName, mfaSteps, unbind } from './mfa.ts';
 import { isRecoverable, isRevivable, resumeSteps, revivalRefusal, revive, suspend } from './recovery.ts';
 import { readAccess, suspensionOf } from './suspension.ts';
 
-const deleteKey = ({ id, name }: UserEntity, keyID: string): Step<AlibabaCaller> => ({
+const deleteKey = ({ id, name }: UserEntity, keyID: string): UserStep => ({
   effect: 'revoke',
   change: { action: 'Revoked', what: `key ${keyID} of ${name}`, id },
   run: (io) => ramOf(io).deleteKey(name, keyID),
@@ -29,7 +29,7 @@ const base = entityKind<UserInput, UserEntity>({
   ],
 
   async read(io, name) {
-    const [ram, isGoing] = [ramOf(io), io.isTerminating];
+    const ram = ramOf(io);
     const user = await ram.getUser(name);
     if (!user) return undefined;
     const { UserId: id, UserName, Comments, DisplayName, Email, MobilePhone } = user;
@@ -40,11 +40,11 @@ const base = entityKind<UserInput, UserEntity>({
       ...parseNote(Comments),
       fields: { DisplayName, Email, MobilePhone },
       grants: await readGrants(ram, { kind: 'User', name }),
-      device: isGoing || io.spec.mfa ? await ram.getMfaDevice(name) : undefined,
+      device: io.isTerminating || io.spec.mfa ? await ram.getMfaDevice(name) : undefined,
     };
-    const isToBeKept = isGoing && isRecoverable(io);
+    const isToBeKept = io.isTerminating && isRecoverable(io);
     if (entity.record === undefined && !isToBeKept) {
-      const login = isGoing || io.spec.login ? await ram.getLogin(name) : undefined;
+      const login = io.isTerminating || io.spec.login ? await ram.getLogin(name) : undefined;
       return { ...entity, login, keys: io.isObserving ? undefined : await ram.listKeys(name) };
     }
     const access = await readAccess(io, entity, isToBeKept);
@@ -77,12 +77,7 @@ const base = entityKind<UserInput, UserEntity>({
 export const userKind: Kind<UserInput, UserEntity> = {
   ...base,
   adoptionRefusal: revivalRefusal,
-  revokes(input) {
-    const { login } = input.spec;
-    const revision = login?.initialPassword?.revision;
-    const asksForReset = revision !== undefined && (input.status.passwordRevision ?? revision) !== revision;
-    return base.revokes?.(input) === true || login?.enabled === false || asksForReset;
-  },
+  revokes: (input) => base.revokes?.(input) === true || input.spec.login?.enabled === false || asksForReset(input),
 
   plan(input, user, goal) {
     const suspension = user && suspensionOf(user);
