@@ -54,6 +54,8 @@ class Run<S extends Simulator> {
   readonly rig: Rig;
   /** The remote state after each step so far. */
   readonly states: unknown[] = [];
+  /** The operator's writes in each step so far. */
+  readonly writes: OperatorWrite[][] = [];
 
   constructor(private readonly fixture: LifecycleFixture<S>) {
     this.simulator = fixture.simulate();
@@ -78,6 +80,7 @@ class Run<S extends Simulator> {
     await this.rig.apply(...(step.apply ?? []));
     await this.settle();
     await step.check(this.simulator, this.rig);
+    this.writes.push(this.rig.writes);
     this.states.push(structuredClone(this.fixture.state(this.simulator)));
   }
 
@@ -91,10 +94,10 @@ class Run<S extends Simulator> {
     await expectSettled(this.rig);
   }
 
-  async finish(): Promise<unknown[]> {
+  async finish(): Promise<this> {
     await this.playUpTo(this.fixture.story.length);
     this.rig.crash();
-    return this.states;
+    return this;
   }
 }
 
@@ -107,22 +110,26 @@ async function allowAdoptionOfUnmarked(rig: Rig): Promise<void> {
   }
 }
 
-/** Returns false when the step has no such write. */
-async function playWithMishap(run: Run<Simulator>, side: string, position: number, mishap: Mishap) {
-  let seen = 0;
-  let hit: OperatorWrite | undefined;
-  run.rig.mishapFor = (write) => {
-    if (write.side !== side || seen++ !== position) return undefined;
-    hit = write;
-    return mishap;
-  };
-  const where = () => `${mishap}: ${side} write ${position + 1}, ${hit?.what}`;
+/** Tells the story with a mishap at one position among each step's writes. Says which steps have such a write. */
+async function playWithMishaps(run: Run<Simulator>, expected: unknown[], { side, position, mishap }) {
+  const hits: (string | undefined)[] = [];
   try {
-    await run.playStep();
-    run.rig.mishapFor = () => undefined;
-    return hit && { where: where(), states: await run.finish() };
+    await run.playUpTo(0);
+    for (const [index, state] of expected.entries()) {
+      let seen = 0;
+      hits.push(undefined);
+      run.rig.mishapFor = (write) => {
+        if (write.side !== side || seen++ !== position) return undefined;
+        hits[index] = write.what;
+        return mishap;
+      };
+      await run.playStep();
+      expect(run.states[index]).toEqual(state);
+    }
+    return hits.map((hit) => hit !== undefined);
   } catch (error) {
-    error.message = `${where()}\n${error.message}`;
+    const story = hits.map((hit, index) => `step ${index + 1}: ${hit ?? 'no such write'}`).join('\n');
+    error.message = `${mishap}: ${side} write ${position + 1} of each step\n${story}\n${error.message}`;
     throw error;
   } finally {
     run.rig.crash();
@@ -134,8 +141,8 @@ async function playWithMishap(run: Run<Simulator>, side: string, position: numbe
  * person. Each disturbed run goes on to the end of the story, and must pass through the states of an undisturbed one.
  */
 export function lifecycleSuite<S extends Simulator>(fixture: LifecycleFixture<S>): void {
-  let undisturbed: unknown[] | undefined;
-  const expectedStates = async () => (undisturbed ??= await new Run(fixture).finish());
+  let undisturbed: Run<S> | undefined;
+  const undisturbedRun = async () => (undisturbed ??= await new Run(fixture).finish());
 
   test('the story covers every kind', () => {
     const kinds = fixture.system.kinds.map(({ definition }) => definition.type.kind);
@@ -145,25 +152,25 @@ export function lifecycleSuite<S extends Simulator>(fixture: LifecycleFixture<S>
     }
   });
 
-  describe.each(fixture.story.map(({ name }, index) => [name, index] as const))('%s', (_, index) => {
-    test.each(MISHAPS)('%s: each write', async (mishap) => {
-      const expected = await expectedStates();
-      const disturbed = new Set<string>();
-      for (const side of SIDES) {
-        for (let position = 0; ; position++) {
-          const result = await playWithMishap(await new Run(fixture).playUpTo(index), side, position, mishap);
-          if (!result) break;
-          expect(result.states, result.where).toEqual(expected);
-          disturbed.add(side);
-        }
-      }
+  describe.each(MISHAPS)('%s', (mishap) => {
+    test.each(SIDES)('each %s write of each step', async (side) => {
+      const { states, writes } = await undisturbedRun();
+      const counts = writes.map((ofStep) => ofStep.filter((write) => write.side === side).length);
       // Putting a hand-made change right need not change any status.
-      const { apply, delete: deleted } = fixture.story[index];
-      expect([...disturbed]).toEqual(expect.arrayContaining(apply || deleted ? SIDES : ['remote']));
-    });
+      const mustWrite = (step: Step<S>) => side === 'remote' || step.apply || step.delete;
+      expect(fixture.story.filter((step, index) => mustWrite(step) && counts[index] === 0)).toEqual([]);
 
+      for (let position = 0, hits = [true]; hits.includes(true); position++) {
+        hits = await playWithMishaps(new Run(fixture), states, { side, position, mishap });
+        const missed = fixture.story.filter((_, index) => position < counts[index] && !hits[index]);
+        expect(missed, `the steps that have lost their write ${position + 1}`).toEqual([]);
+      }
+    });
+  });
+
+  describe.each(fixture.story.map(({ name }, index) => [name, index] as const))('%s', (_, index) => {
     test.each([true, false])('then a restore (with status: %s) changes nothing', async (withStatus) => {
-      const expected = await expectedStates();
+      const { states: expected } = await undisturbedRun();
       const run = await new Run(fixture).playUpTo(index + 1);
       const identities = structuredClone(fixture.identities(run.simulator));
       await run.rig.restore({ withStatus });
@@ -172,11 +179,11 @@ export function lifecycleSuite<S extends Simulator>(fixture: LifecycleFixture<S>
       await run.settle();
       expect(fixture.state(run.simulator)).toEqual(expected[index]);
       expect(fixture.identities(run.simulator)).toEqual(identities);
-      expect(await run.finish()).toEqual(expected);
+      expect((await run.finish()).states).toEqual(expected);
     });
 
     test.each(['connection', 'resources'])('a pause of the %s holds it back, and loses nothing', async (paused) => {
-      const expected = await expectedStates();
+      const { states: expected } = await undisturbedRun();
       const { rig, simulator } = await new Run(fixture).playUpTo(index);
       const step = fixture.story[index];
       const isTarget = ({ kind, spec }: Document) =>
