@@ -1,4 +1,4 @@
-import { createHash, createHmac, randomUUID } from 'node:crypto';
+import { createHmac, hash, randomUUID } from 'node:crypto';
 import type { HttpRequest } from '../../../remote/message.ts';
 
 export interface Credentials {
@@ -20,11 +20,11 @@ export interface Call {
 
 const ALGORITHM = 'ACS3-HMAC-SHA256';
 
-const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+const EMPTY_BODY_HASH = hash('sha256', '');
 
-/** RFC 3986 escaping. Passing through a Buffer replaces a lone surrogate, on which encodeURIComponent throws. */
+/** RFC 3986 escaping. A lone surrogate is replaced, since encodeURIComponent throws on one. */
 const escape = (text: string): string =>
-  encodeURIComponent(Buffer.from(text).toString()).replace(
+  encodeURIComponent(text.toWellFormed()).replace(
     /[!'()*]/g,
     (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`,
   );
@@ -40,21 +40,20 @@ const canonicalQuery = (params: Params): string =>
 export function signedRequest(call: Call, credentials: Credentials, nonce: string = randomUUID()): HttpRequest {
   const { accessKeyId, accessKeySecret, securityToken } = credentials;
   const query = canonicalQuery(call.params);
-  const bodyHash = sha256('');
   const signed: Record<string, string> = {
     host: call.host,
     'x-acs-action': call.action,
     'x-acs-version': call.version,
     'x-acs-date': new Date(Date.now()).toISOString().replace(/\.\d+Z$/, 'Z'),
     'x-acs-signature-nonce': nonce,
-    'x-acs-content-sha256': bodyHash,
+    'x-acs-content-sha256': EMPTY_BODY_HASH,
     ...(securityToken && { 'x-acs-security-token': securityToken, 'x-acs-accesskey-id': accessKeyId }),
   };
   const names = Object.keys(signed).toSorted();
   const lines = names.map((name) => `${name}:${signed[name]}\n`).join('');
-  const canonical = ['POST', '/', query, lines, names.join(';'), bodyHash].join('\n');
+  const canonical = ['POST', '/', query, lines, names.join(';'), EMPTY_BODY_HASH].join('\n');
   const signature = createHmac('sha256', accessKeySecret)
-    .update(`${ALGORITHM}\n${sha256(canonical)}`)
+    .update(`${ALGORITHM}\n${hash('sha256', canonical)}`)
     .digest('hex');
   const authorization = `${ALGORITHM} Credential=${accessKeyId},SignedHeaders=${names.join(';')},Signature=${signature}`;
   return {

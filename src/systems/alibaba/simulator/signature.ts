@@ -1,4 +1,4 @@
-import { createHash, createHmac } from 'node:crypto';
+import { createHmac, hash } from 'node:crypto';
 import type { HttpRequest } from '../../../remote/message.ts';
 import { missing, Refusal } from './refusal.ts';
 
@@ -24,12 +24,7 @@ export interface Proof {
 }
 
 const percentEncode = (text: string): string =>
-  [...Buffer.from(text)]
-    .map((byte) => {
-      const char = String.fromCharCode(byte);
-      return /[\w.~-]/.test(char) ? char : `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
-    })
-    .join('');
+  text.replace(/[^\w.~-]+/g, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
 
 // Encoded afresh, since the official SDK sends some characters raw that it signs escaped.
 const inOrder = (pairs: Pairs): string =>
@@ -38,7 +33,7 @@ const inOrder = (pairs: Pairs): string =>
     .map((pair) => pair.map(percentEncode).join('='))
     .join('&');
 
-const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
+const digest = (text: string): string => hash('sha256', text);
 
 function present(name: string, value: string | undefined): string {
   if (!value) throw missing(name);
@@ -71,7 +66,8 @@ function proofV3({ method, headers, body = '' }: HttpRequest, query: Pairs): Pro
   const parts = /^ACS3-HMAC-SHA256 Credential=([^,]+),SignedHeaders=([^,]+),Signature=(\w+)$/;
   const [, keyId, names = '', signature] = parts.exec(headers.authorization ?? '') ?? [];
   const needed = Object.keys(headers).filter((name) => /^(x-acs-|content-type$)/.test(name));
-  if (!keyId || ['host', ...needed].some((name) => !names.split(';').includes(name))) {
+  const signedNames = names.split(';');
+  if (!keyId || ['host', ...needed].some((name) => !signedNames.includes(name))) {
     throw new Refusal(400, 'IncompleteSignature', 'The Authorization header is malformed or leaves out a header.');
   }
   return {
@@ -80,10 +76,11 @@ function proofV3({ method, headers, body = '' }: HttpRequest, query: Pairs): Pro
     date: present('Timestamp', headers['x-acs-date']),
     nonce: present('SignatureNonce', headers['x-acs-signature-nonce']),
     verify(secret) {
-      const lines = names.split(';').map((name) => `${name}:${headers[name]?.trim()}`);
-      const signed = [method, '/', inOrder(query), ...lines, '', names, digest(body)].join('\n');
+      const bodyDigest = digest(body);
+      const lines = signedNames.map((name) => `${name}:${headers[name]?.trim()}`);
+      const signed = [method, '/', inOrder(query), ...lines, '', names, bodyDigest].join('\n');
       const expected = createHmac('sha256', secret).update(`ACS3-HMAC-SHA256\n${digest(signed)}`);
-      if (expected.digest('hex') !== signature || headers['x-acs-content-sha256'] !== digest(body)) {
+      if (expected.digest('hex') !== signature || headers['x-acs-content-sha256'] !== bodyDigest) {
         throw mismatch(signed);
       }
     },
