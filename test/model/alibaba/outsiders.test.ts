@@ -40,3 +40,12 @@ it('keeps its report over a restart', async () => {
   await rig.start().then(settle);
   expect(rig.writes).toEqual([]);
 });
+
+it('does not put a report off because the group is reconciled meanwhile', async () => {
+  const { sim, rig, apply } = await start({ spec: { resyncInterval: '1h' } });
+  await apply(group('devs'), user('bob'));
+  sim.call('AddUserToGroup', { UserName: 'bob', GroupName: 'devs' });
+  await rig.annotate(group('devs'), 'reconcile-at', '1').then(() => rig.advance(9000));
+  await rig.annotate(group('devs'), 'reconcile-at', '2').then(() => rig.advance(2000));
+  expect(await warnings(rig)).toHaveLength(1);
+});

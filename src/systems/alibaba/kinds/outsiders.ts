@@ -11,12 +11,12 @@ import { describeAll } from './holders.ts';
 /** The members of a group that no resource declares. */
 export interface Outsiders {
   certain: Principal[];
-  /** Some are new, and may be members that have just left. */
-  isPending: boolean;
+  /** Set while some are new, and may be members that have just left: how long until the first of them is certain. */
+  pendingMs?: number;
 }
 
-/** By group resource: when each outsider was first seen. */
-const firstSeen = new WeakMap<object, Map<string, number>>();
+/** By group resource: from when each outsider is certain. */
+const certainties = new WeakMap<object, Map<string, number>>();
 
 function declaredMembers(input: EntityInput, group: string): Set<string> {
   const declared = new Set<string>();
@@ -34,23 +34,24 @@ function declaredMembers(input: EntityInput, group: string): Set<string> {
 export function findOutsiders(io: Io<EntityInput>, group: string, members: Principal[]): Outsiders {
   const declared = members.length > 0 ? declaredMembers(io, group) : undefined;
   const outsiders = members.filter(({ name }) => !declared?.has(fold(name)));
-  const [before, now] = [firstSeen.get(io.lifetime), monotonic()];
-  const since = new Map(outsiders.map(({ name }) => [name, before?.get(name) ?? now]));
-  firstSeen.set(io.lifetime, since);
-  const certain = outsiders.filter(({ name }) => (since.get(name) ?? now) + LAG_MS <= now);
+  const [before, now] = [certainties.get(io.lifetime), monotonic()];
+  const certainAt = new Map(outsiders.map(({ name }) => [name, before?.get(name) ?? now + LAG_MS]));
+  certainties.set(io.lifetime, certainAt);
+  const certain = outsiders.filter(({ name }) => (certainAt.get(name) ?? now) <= now);
+  const later = [...certainAt.values()].filter((time) => time > now);
   return {
     certain: certain.toSorted((a, b) => a.name.localeCompare(b.name)),
-    isPending: certain.length < outsiders.length,
+    pendingMs: later.length > 0 ? Math.min(...later) - now : undefined,
   };
 }
 
-export function reportOutsiders(input: EntityInput, { certain, isPending }: Outsiders): Plan<EntityInput> {
+export function reportOutsiders(input: EntityInput, { certain, pendingMs }: Outsiders): Plan<EntityInput> {
   const found = `It has members that no resource declares: ${describeAll(certain)}. Declare them, or remove them in RAM.`;
   // After a restart every outsider is new, and what the status says stands until they are certain.
-  const said = isPending ? conditionOf(input.status, 'UndeclaredMember')?.message : undefined;
+  const said = pendingMs ? conditionOf(input.status, 'UndeclaredMember')?.message : undefined;
   const message = certain.length > 0 ? found : said;
   return {
-    dueAt: isPending ? input.now + LAG_MS : undefined,
+    dueAt: pendingMs && input.now + pendingMs,
     conditions: { UndeclaredMember: message ? { reason: 'UndeclaredMember', message, warn: true } : undefined },
   };
 }

@@ -111,7 +111,18 @@ export function flawInObjects(world, resource, secrets): string | undefined {
   if (resource.kind === POLICY) {
     return entity.allows === resource.spec.document.Statement[0].Action ? undefined : 'A policy is not as declared';
   }
-  return flawInGrants(world, resource, entity) ?? flawInLogin(world, resource, entity);
+  const flawInKind = resource.kind === GROUP ? flawInMembers : flawInLogin;
+  return flawInGrants(world, resource, entity) ?? flawInKind(world, resource, entity);
+}
+
+function flawInMembers(world, resource, { name }): string | undefined {
+  const grant = `Group/${name}`;
+  const declares = (it) => it.status?.id && [...grantsIn(it), ...(it.status.granted ?? [])].includes(grant);
+  const declared = world.history.resources(USER).flatMap((it) => (declares(it) ? it.spec.name : []));
+  const members = world.objects(USER).flatMap((it) => (it.grants.includes(grant) ? it.name : []));
+  const report = resource.status.conditions.find(({ type }) => type === 'UndeclaredMember')?.message ?? '';
+  const isUnreported = without(members, declared).some((member) => !report.includes(`user ${member}`));
+  return isUnreported && !isDeleting(resource) ? 'An undeclared member is not reported' : undefined;
 }
 
 function flawInGrants(world, resource, entity): string | undefined {
