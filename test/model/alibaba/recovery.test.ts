@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { EVENT } from '../../../src/kube/cluster.ts';
 import { faults } from '../../../src/simulation/faults.ts';
+import { delay } from '../../../src/simulation/simulator.ts';
 import { readAccess } from '../../../src/systems/alibaba/audit/access.ts';
 import { findCandidates } from '../../../src/systems/alibaba/audit/import.ts';
 import { Reader } from '../../../src/systems/alibaba/audit/reader.ts';
@@ -93,6 +94,22 @@ describe('a deleted user', () => {
     const { rig, apply, identity, access, before } = await withAda();
     await rig.delete(ada).then(() => rig.advance(6000));
     await apply(user('lovelace', declared));
+    expect([identity(), access()]).toEqual([before, AS_DECLARED]);
+  });
+
+  it('is revived by a resource that turns up while reads still show it switched on', async () => {
+    const { rig, apply, identity, access, before } = await withAda();
+    await rig.delete(ada).then(() => rig.advance(100));
+    await apply(user('lovelace', declared));
+    expect([identity(), access()]).toEqual([before, AS_DECLARED]);
+  });
+
+  it('is revived whole if reads catch up with its switching off between one call and the next', async () => {
+    const { sim, rig, apply, settle, identity, access, before } = await withAda({ quirks: { lagMs: 1500 } });
+    await rig.delete(ada).then(() => rig.advance(100));
+    sim.intercept((_, next) => delay(1000).then(() => next()), { route: 'ListPoliciesForUser', times: 1 });
+    await settle();
+    await apply(ada);
     expect([identity(), access()]).toEqual([before, AS_DECLARED]);
   });
 

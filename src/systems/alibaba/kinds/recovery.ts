@@ -39,6 +39,10 @@ export function revivalRefusal(input: UserInput, user: UserEntity): Outcome | un
   return { ...refusal, message: `${refusal.message} The user is deleted, and is kept for recoveryWindow. ${how}.` };
 }
 
+/** The record is written whole, so a write that rests on an old one would lose what was switched off since. */
+export const recordMayLag = (input: UserInput, user?: UserEntity): Outcome | undefined =>
+  user?.mayLag && input.connection.spec.recoveryWindow ? notShownYet(input, 5000) : undefined;
+
 function recordStep(user: UserEntity, action: string, record: (now: number) => string | undefined): UserStep {
   return {
     effect: 'neutral',
@@ -60,13 +64,8 @@ export function suspend(input: UserInput, user: UserEntity, access: Access): Pla
 
   const removals = grantRemovals(user, distinct([...access.grants, ...heldGrants(input, user)]));
   const switches = switchSteps(user, access, 'Inactive');
-  if (removals.length === 0 && switches.length === 0) {
-    const isUnsure = deletion.length === 0 && user.mayLag;
-    return {
-      steps: deletion,
-      blocked: access.unread ?? (isUnsure ? notShownYet(input, 5000) : undefined),
-    };
-  }
+  if (removals.length === 0 && switches.length === 0)
+    return { steps: deletion, blocked: access.unread ?? recordMayLag(input, user) };
   // What was on is recorded before it is switched off.
   const isRecorded = suspension ? !suspension.isDeleted && on.every((it) => recorded.includes(it)) : on.length === 0;
   const pause: UserStep = { ...recordStep(user, 'Suspended', () => paused(wasOn)), effect: 'revoke' };

@@ -8,7 +8,7 @@ import { readGrants } from './grant.ts';
 import { unmanagedKeys } from './key-record.ts';
 import { asksForReset, loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
 import { deleteDevice, handOverSeed, mfaSecretName, mfaSteps, unbind } from './mfa.ts';
-import { isRecoverable, isRevivable, resumeSteps, revivalRefusal, revive, suspend } from './recovery.ts';
+import { isRecoverable, isRevivable, recordMayLag, resumeSteps, revivalRefusal, revive, suspend } from './recovery.ts';
 import { readAccess, suspensionOf } from './suspension.ts';
 
 const deleteKey = ({ id, name }: UserEntity, keyID: string): UserStep => ({
@@ -95,6 +95,7 @@ export const userKind: Kind<UserInput, UserEntity> = {
     const seed = successor.namespace === input.namespace && { mfaSecretName: mfaSecretName(input) };
     return {
       ...plan,
+      blocked: plan.blocked ?? recordMayLag(input, user),
       steps: plan.steps?.map((step) => (step.ends ? withSeed(step) : step)),
       inherited: { ...plan.inherited, ...seed },
     };
