@@ -32,6 +32,8 @@ function asDeleted({ connection }: AlibabaCaller, { UserId: id, UserName: name, 
 const isDeclared = (caller: AlibabaCaller, { id, name, owner = '' }: Entity): boolean =>
   sessionsOf(caller).some(({ connection }) =>
     connection.named(AlibabaUser, fold(name)).some((resource) => {
+      // Its status may say from earlier that it owns the user.
+      if (resource.spec.managementPolicy === 'Observe') return false;
       const { namespace = '' } = resource.metadata;
       const tenant = connection.tenantOf(namespace);
       const mayRevive = parseOwnerLabel(owner).namespace === namespace || (tenant !== undefined && !tenant.limits);

@@ -234,6 +234,17 @@ describe('the purge', () => {
     expect(world.identity()).toEqual(world.before);
   });
 
+  it('comes although a resource that could not revive the user has turned to observing it', async () => {
+    const { sim, rig, apply, remove } = await withAda();
+    await remove(ada);
+    const heal = sim.intercept(faults.status(403, { Code: 'NoPermission' }), { route: 'UpdateUser' });
+    await apply(ada);
+    await apply(user('ada', { ...declared, managementPolicy: 'Observe' }));
+    heal();
+    await rig.advance(WINDOW_MS);
+    expect(find(sim, 'User', 'ada')).toBeUndefined();
+  });
+
   it('has no window unless the account sets one, and the account says so', async () => {
     const { sim, statusOf } = await start();
     const { conditions } = await statusOf(account(sim));
