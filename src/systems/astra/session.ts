@@ -103,7 +103,7 @@ export class AstraSession implements Session<AccountSpec, AccountFacts> {
   conditions(): Record<string, Notice | undefined> {
     return {
       Recoverable: recoverableCondition(this.connection),
-      ProtectedUserMissing: missingProtectedUsers(this),
+      ProtectedUserMissing: missingProtectedUsers(this.inventory, this.connection.spec),
       ...this.choreConditions,
     };
   }

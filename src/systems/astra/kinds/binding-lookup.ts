@@ -13,17 +13,22 @@ import {
 import { Contradiction } from '../api/collection.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import { type Binding, labelOf } from '../api/model.ts';
-import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { offerIfDeleted } from '../recovery/record.ts';
 import { type CheckedBinding, checkIfLast } from '../rules/last-binding.ts';
 import { AstraRoleBinding, type BindingFacts, type BindingSpec } from '../schemas/binding.ts';
-import { AstraGroup } from '../schemas/group.ts';
-import { AstraUser } from '../schemas/user.ts';
 import { type AstraInput, clientOf } from '../session.ts';
 import { isSameGrant } from './grant.ts';
 import { EXPIRES_AT_LABEL, isParked, timeIn } from './labels.ts';
 import { findHeld, heldCopy, knownCopies, observeCopies } from './lookup.ts';
-import { hasMoved, isStandingBy, obstacleFor, obstacleOf, resolve } from './principal.ts';
+import {
+  definitionOf,
+  externalNameFor,
+  hasMoved,
+  isStandingBy,
+  obstacleFor,
+  obstacleOf,
+  resolve,
+} from './principal.ts';
 import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
 
 // Which binding is a resource's, and which resource is a binding's.
@@ -127,11 +132,8 @@ export function successorsOf(kind: Kind, input: BindingInput, binding: Binding):
   const { inventory } = input.session;
   const principal = inventory.principal(binding);
   if (!principal || isParked(binding)) return [];
-  const standIns: AstraInput[] =
-    'email' in principal
-      ? input.named(AstraUser, emailKey(principal.email))
-      : input.named(AstraGroup, dnKey(principal.authID));
-  return standIns
+  return input
+    .named(definitionOf(principal), externalNameFor(principal))
     .flatMap(({ key }) => input.named(AstraRoleBinding, key))
     .filter((other) => {
       const referent = resolve(other);

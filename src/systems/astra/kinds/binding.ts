@@ -1,11 +1,11 @@
-import { holdsByLabel, type Io, type Kind, type Outcome, type Plan, type Step } from '../../../reconcile/index.ts';
+import { holdsByLabel, type Kind, type Outcome, type Plan } from '../../../reconcile/index.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import { type Binding, type Grant, rank } from '../api/model.ts';
 import { orRecorded } from '../recovery/record.ts';
 import { revive, wasDeletedBy } from '../recovery/revival.ts';
 import { type CheckedBinding, planRemoval } from '../rules/last-binding.ts';
 import { guardGrant } from '../rules/lock-out.ts';
-import { adoptionRefusal, checkReach, grantRefusal } from '../rules/tenancy.ts';
+import { adoptionRefusal, grantRefusal, withinReach } from '../rules/tenancy.ts';
 import { AstraRoleBinding, expiryOf, externalNameOf } from '../schemas/binding.ts';
 import { type BindingInput, isOver, keptExpiry, observeBindings, successorsOf } from './binding-lookup.ts';
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
@@ -13,7 +13,7 @@ import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabe
 import { heldCopy, knownCopies } from './lookup.ts';
 import { absenceOf, firstReference, obstacleFor, principalResources, referenceFact, resolve } from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
-import { type AstraStep, changeStep, createStep } from './steps.ts';
+import { type AstraStep, changeStep, createStep, handOverStep } from './steps.ts';
 
 type BindingPlan = Plan<BindingInput>;
 
@@ -76,15 +76,9 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
 
   const widens = isParked(binding) || !covers(binding, wanted);
   const action = isParked(binding) ? 'Unparked' : isOurs ? 'Updated' : 'Adopted';
-  const step = changeStep(
-    input,
-    binding,
-    { owner: input.ownerLabel, ...changes },
-    { action, effect: widens ? 'grant' : 'neutral' },
-  );
-  const update: Step<Io<BindingInput>> = { ...step };
-  const { object: principal } = referent;
-  if (action === 'Adopted' && principal) update.guard = (io) => checkReach(io, principal);
+  const effect = widens ? 'grant' : 'neutral';
+  const step = changeStep(input, binding, { owner: input.ownerLabel, ...changes }, { action, effect });
+  const update = action === 'Adopted' ? withinReach(referent.object, step) : step;
   const steps = [...(isOurs ? narrowing(input, binding, wanted) : []), guardGrant(input, binding, wanted, update)];
   const blocked = (widens || !isOurs) && !input.isObserving ? obstacleFor(input, referent) : undefined;
   return { status, steps, blocked, isExpected: followsTopology(input, binding) };
@@ -96,15 +90,9 @@ function followsTopology({ spec, session }: BindingInput, { fresh }: Binding): b
   return spec.scope?.namespaces !== undefined && author !== undefined && author === session.identity.userID;
 }
 
-function planTransfer(input: BindingInput, binding: Binding, successor: BindingInput): BindingPlan {
-  const handOver = changeStep(
-    input,
-    binding,
-    { owner: successor.ownerLabel },
-    { action: 'HandedOver', effect: 'neutral' },
-  );
-  return { steps: [...narrowing(input, binding, wantedGrant(successor)), { ...handOver, ends: true }] };
-}
+const planTransfer = (input: BindingInput, binding: Binding, successor: BindingInput): BindingPlan => ({
+  steps: [...narrowing(input, binding, wantedGrant(successor)), handOverStep(input, binding, successor)],
+});
 
 /** Ends what `wanted` does not allow. It is a write of its own, so that nothing else in the spec can hold it up. */
 function narrowing(input: BindingInput, binding: Binding, wanted: Grant): AstraStep[] {

@@ -11,7 +11,7 @@ import { type AstraInput, clientOf } from '../session.ts';
 import { isDeleted, labelChanges, labelFacts, wantedLabels } from './labels.ts';
 import { checkKeysFree, findPrincipal, highestRank, keyFacts, locate, observeCopies, waitingFor } from './lookup.ts';
 import { groupLookup } from './principal.ts';
-import { changeStep, createStep, deleteStep } from './steps.ts';
+import { changeStep, createStep, deleteStep, handOverStep } from './steps.ts';
 import { undeclaredCondition } from './undeclared.ts';
 
 type GroupInput = AstraInput<GroupSpec, GroupFacts>;
@@ -55,10 +55,7 @@ export const groupKind: Kind<GroupInput, Group> = {
       const remove = { ...deleteStep(input, group, 'revoke'), destroys: true, ends: true };
       return { steps: [orRecorded(input, group, guardPrincipal(input, group, 'delete', withinReach(group, remove)))] };
     }
-    const changes = { owner: goal.transferTo.ownerLabel };
-    return {
-      steps: [{ ...changeStep(input, group, changes, { action: 'HandedOver', effect: 'neutral' }), ends: true }],
-    };
+    return { steps: [handOverStep(input, group, goal.transferTo)] };
   },
 };
 

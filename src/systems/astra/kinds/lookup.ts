@@ -33,19 +33,13 @@ export async function findHeld<T extends Managed>(io: Io<AstraInput>, collection
   return held;
 }
 
-export const unsureOnContradiction = <R, Status>(seen: Promise<Seen<R, Status>>): Promise<Seen<R, Status>> =>
-  seen.catch((error: unknown) => {
-    if (error instanceof Contradiction) return { unsure: error.message };
-    throw error;
-  });
-
 /** Finds objects in the inventory, after `read` has brought those that are to be written up to date. */
-export function observeCopies<R extends Managed>(
+export async function observeCopies<R extends Managed>(
   { reread }: Freshness,
   read: (id: string) => Promise<R | undefined>,
   find: () => Promise<R[]>,
 ): Promise<Seen<R>> {
-  async function observe(): Promise<Seen<R>> {
+  try {
     const fresh = new Map<string, R | undefined>();
     for (const id of reread) fresh.set(id, await read(id));
     const copies = await find();
@@ -53,8 +47,10 @@ export function observeCopies<R extends Managed>(
     const changed = copies.find(({ id, owner }) => fresh.has(id) && (!fresh.get(id) || fresh.get(id)?.owner !== owner));
     if (changed) return { unsure: `Astra gave two different answers about ${changed.id}.` };
     return { objects: copies.map((copy) => ({ ...copy, ...fresh.get(copy.id) })), isCopy: true };
+  } catch (error) {
+    if (error instanceof Contradiction) return { unsure: error.message };
+    throw error;
   }
-  return unsureOnContradiction(observe());
 }
 
 interface KeyFacts {

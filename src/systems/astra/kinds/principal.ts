@@ -5,7 +5,7 @@ import type { Definition } from '../../../schema/definition.ts';
 import { type CommonSpec, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { keysOfUser } from '../api/inventory.ts';
 import type { Group, User } from '../api/model.ts';
-import { dnKey } from '../api/natural-keys.ts';
+import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { AstraGroup, type GroupSpec } from '../schemas/group.ts';
 import { AstraUser, type UserSpec } from '../schemas/user.ts';
 import type { AstraInput } from '../session.ts';
@@ -35,6 +35,13 @@ export const groupLookup = ({ session, spec }: AstraInput<GroupSpec>): Lookup<Gr
   collection: session.inventory.groups,
   keys: [dnKey(spec.authID)],
 });
+
+export const definitionOf = (principal: User | Group): Definition<CommonSpec> =>
+  'email' in principal ? AstraUser : AstraGroup;
+
+/** That of the resources which stand for the principal. */
+export const externalNameFor = (principal: User | Group): string =>
+  'email' in principal ? emailKey(principal.email) : dnKey(principal.authID);
 
 const referenceTo = ({ userRef, groupRef }: References): string =>
   userRef ? `AstraUser/${userRef.name}` : `AstraGroup/${groupRef?.name}`;

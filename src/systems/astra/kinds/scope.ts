@@ -1,3 +1,4 @@
+import { firstFew } from '../../../reconcile/index.ts';
 import { TOPOLOGY } from '../api/inventory.ts';
 import type { Binding, Grant, Namespace } from '../api/model.ts';
 import { ID_PATTERN } from '../api/wire.ts';
@@ -74,6 +75,5 @@ export function summarise({ scope }: BindingSpec): string {
     ...(scope.namespaceLabels ?? []),
     ...(scope.roleConstraints ?? []),
   ];
-  const more = parts.length > 3 ? ` and ${parts.length - 3} more` : '';
-  return parts.slice(0, 3).join(',') + more || 'nothing';
+  return firstFew(parts, 3, ',') || 'nothing';
 }

@@ -5,7 +5,7 @@ import { type Inventory, nameOf, type WritableCollection } from '../api/inventor
 import type { Binding, Group, Label, User } from '../api/model.ts';
 import { saysMissing } from '../api/problem.ts';
 import { type Draft, tokensOf } from '../api/wire.ts';
-import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
+import { type AccountView, type AstraCaller, type AstraInput, type AstraSession, clientOf } from '../session.ts';
 import { isParked } from './labels.ts';
 
 // The steps that write users, groups and bindings. Each keeps the inventory true.
@@ -13,7 +13,7 @@ import { isParked } from './labels.ts';
 export type Managed = User | Group | Binding;
 export type AstraStep = Step<AstraCaller>;
 
-function collectionOf<T extends Managed>({ users, groups, bindings }: Inventory, object: Draft<T>) {
+export function collectionOf<T extends Managed>({ users, groups, bindings }: Inventory, object: Draft<T>) {
   const collection = 'role' in object ? bindings : 'email' in object ? users : groups;
   return collection as unknown as WritableCollection<T>;
 }
@@ -37,22 +37,19 @@ function describe(inventory: Inventory, object: Managed): string {
 const FIELD_NAMES: Record<string, string> = { isEnabled: 'enabled', constraints: 'scope' };
 const AUDITED = ['email', 'authProvider', 'authID', 'name', 'principalID', 'role', 'constraints', 'labels', 'owner'];
 
-function valuesOf(names: string[], before: object, after: object): Change['values'] {
+function valuesOf(names: string[], before: object, after: object): NonNullable<Change['values']> {
   const shown = (object: object, name: string): unknown => {
     const value = (object as Record<string, unknown>)[name];
     return name === 'labels' && value ? Object.fromEntries((value as Label[]).map((it) => [it.name, it.value])) : value;
   };
   const pairs = names.map((name) => [FIELD_NAMES[name] ?? name, { from: shown(before, name), to: shown(after, name) }]);
-  return Object.fromEntries(pairs) as Change['values'];
+  return Object.fromEntries(pairs);
 }
 
-export const changedNames = <T extends Managed>(before: T, after: T): string[] =>
+const changedNames = <T extends Managed>(before: T, after: T): string[] =>
   (Object.keys({ ...before, ...after }) as (keyof T & string)[]).filter(
     (it) => !isDeepStrictEqual(before[it], after[it]),
   );
-
-export const changedFields = <T extends Managed>(before: T, after: T): string[] =>
-  changedNames(before, after).map((name) => FIELD_NAMES[name] ?? name);
 
 const auditedIn = (object: object): string[] =>
   AUDITED.filter((name) => (object as Record<string, unknown>)[name] !== undefined);
@@ -120,21 +117,20 @@ export function changeStep<T extends Managed>(
   const values = valuesOf(changedNames(before, after), before, after);
   return {
     effect,
-    change: {
-      action,
-      what: describe(session.inventory, before),
-      id: before.id,
-      fields: Object.keys(values ?? {}),
-      values,
-    },
+    change: { action, what: describe(session.inventory, before), id: before.id, fields: Object.keys(values), values },
     async run(caller) {
       await replace(caller, before, changes);
     },
   };
 }
 
+export const handOverStep = (view: AccountView, object: Managed, { ownerLabel }: AstraInput): AstraStep => ({
+  ...changeStep(view, object, { owner: ownerLabel }, { action: 'HandedOver', effect: 'neutral' }),
+  ends: true,
+});
+
 /** The grants that Astra deletes along with a user or a group, as far as the inventory knows. */
-export const grantsOf = (inventory: Inventory, { id }: Managed): string[] =>
+const grantsOf = (inventory: Inventory, { id }: Managed): string[] =>
   inventory.bindingsOf(id).flatMap((it) => (isParked(it) ? [] : [`its ${it.role} binding ${it.id}`]));
 
 const TOKEN_LIST_MS = 1000;

@@ -32,7 +32,7 @@ import {
 } from './parked-user.ts';
 import { passwordIsPending, planPassword, readPassword } from './password.ts';
 import { userLookup } from './principal.ts';
-import { type AstraStep, changeStep, createStep, deleteStep } from './steps.ts';
+import { type AstraStep, changeStep, createStep, deleteStep, handOverStep } from './steps.ts';
 import { undeclaredCondition } from './undeclared.ts';
 import type { ObservedUser, UserInput, UserPlan, UserStep } from './user-input.ts';
 
@@ -81,10 +81,7 @@ export const userKind: Kind<UserInput, ObservedUser> = {
     if (!user) return planCreate(input);
     if (goal === 'present') return planRevival(input, user) ?? planUpdate(input, user);
     if (goal === 'absent') return { steps: removal(input, user).map((step) => orRecorded(input, user, step)) };
-    const changes = { owner: goal.transferTo.ownerLabel };
-    return {
-      steps: [{ ...changeStep(input, user, changes, { action: 'HandedOver', effect: 'neutral' }), ends: true }],
-    };
+    return { steps: [handOverStep(input, user, goal.transferTo)] };
   },
 };
 

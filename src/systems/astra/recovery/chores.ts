@@ -1,14 +1,13 @@
 import { type Chore, type Freshness, mayBeReviving, type Notice, sharingOwner } from '../../../reconcile/index.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
-import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
-import { dnKey, emailKey } from '../api/natural-keys.ts';
+import { type Group, labelOf, type User } from '../api/model.ts';
 import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
-import { type AstraStep, deleteStep, type Managed } from '../kinds/steps.ts';
+import { definitionOf, externalNameFor } from '../kinds/principal.ts';
+import { type AstraStep, collectionOf, deleteStep, type Managed } from '../kinds/steps.ts';
 import { checkIfLast, planRemoval } from '../rules/last-binding.ts';
 import { guardPrincipal } from '../rules/lock-out.ts';
 import { Refusals } from '../rules/refusals.ts';
-import { AstraGroup } from '../schemas/group.ts';
-import { AstraUser } from '../schemas/user.ts';
+import { isBelowAdmin } from '../rules/tenancy.ts';
 import { type AccountView, type AstraCaller, type AstraSession, clientOf } from '../session.ts';
 import { deletedOwnerLabel, endOfWindow, isDeletedHere, startWindow, withoutRecord } from './record.ts';
 
@@ -16,13 +15,10 @@ import { deletedOwnerLabel, endOfWindow, isDeletedHere, startWindow, withoutReco
 
 function isDeclared({ connection }: AccountView, principal: User | Group): boolean {
   return sharingOwner(connection).some((account) => {
-    const named: Resource[] =
-      'email' in principal
-        ? account.named(AstraUser, emailKey(principal.email))
-        : account.named(AstraGroup, dnKey(principal.authID));
     const mayRevive = ({ metadata: { namespace = '' } }: Resource) =>
       principal.owner === deletedOwnerLabel({ connection, namespace }) ||
-      rank(account.tenantOf(namespace)?.maxRole ?? 'viewer') >= rank('admin');
+      !isBelowAdmin({ tenant: account.tenantOf(namespace) });
+    const named = account.named(definitionOf(principal), externalNameFor(principal));
     return named.some((it) => mayRevive(it) && mayBeReviving(it, principal.id));
   });
 }
@@ -44,8 +40,7 @@ async function stepsFor(
   copy: Managed,
   freshness: Pick<Freshness, 'showsUnanswered'>,
 ): Promise<AstraStep[]> {
-  const { users, groups, bindings } = caller.session.inventory;
-  const object = await ('role' in copy ? bindings : 'email' in copy ? users : groups).read(clientOf(caller), copy.id);
+  const object = await collectionOf(caller.session.inventory, copy).read(clientOf(caller), copy.id);
   if (!object || !isDeletedHere(caller, object)) return [];
   if ('role' in object)
     return planRemoval(caller, await checkIfLast(caller, object, freshness), withoutRecord(object.labels)).steps;
@@ -59,7 +54,7 @@ export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraS
   const { connection, inventory } = session;
   if (isTerminating(connection.resource)) return;
   const view = { session, connection, dependsOn() {} };
-  const due: (User | Group | Binding)[] = [];
+  const due: Managed[] = [];
   for (const user of inventory.users.values())
     if (isDeleted(user) && (isToBeDisabled(user) || isPurgeDue(view, user))) due.push(user);
   for (const others of [inventory.groups, inventory.bindings])

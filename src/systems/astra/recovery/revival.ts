@@ -7,7 +7,7 @@ import { hasMoved, resolve } from '../kinds/principal.ts';
 import { wantedGrant } from '../kinds/scope.ts';
 import { changeStep, type Managed } from '../kinds/steps.ts';
 import { type CheckedBinding, planRemoval } from '../rules/last-binding.ts';
-import { checkReach } from '../rules/tenancy.ts';
+import { withinReach } from '../rules/tenancy.ts';
 import { AstraRoleBinding, expiryOf, externalNameOf } from '../schemas/binding.ts';
 import type { AccountView, AstraInput } from '../session.ts';
 import { deletedOwnerLabel, HOW_TO_PURGE, withoutRecord } from './record.ts';
@@ -27,8 +27,7 @@ export function revive(input: AstraInput, object: Managed, principal: User | Gro
   const labels = [...withoutRecord(object.labels), ...(isUser ? [{ name: REVIVING_LABEL, value: 'true' }] : [])];
   const step = changeStep(input, object, { owner: input.ownerLabel, labels }, { action: 'Revived', effect: 'neutral' });
   return {
-    ...step,
-    guard: (io) => (principal ? checkReach(io, principal) : Promise.resolve(undefined)),
+    ...withinReach(principal, step),
     async run(io) {
       await step.run(io);
       const kept = io.session.inventory.bindingsOf(object.id).filter((it) => !it.owner && !isParked(it));

@@ -7,7 +7,7 @@ import { type AstraStep, changeStep, deleteStep } from '../kinds/steps.ts';
 import { AstraUser, type UserSpec } from '../schemas/user.ts';
 import { type AccountView, type AstraCaller, clientOf } from '../session.ts';
 import { guardGrant, guardPrincipal, protectionOf } from './lock-out.ts';
-import { checkNotOwn, probeFor } from './own-user.ts';
+import { sparingOwnUser } from './own-user.ts';
 
 // Astra deletes a user who is not from LDAP along with its last binding, so that one is parked instead of deleted.
 
@@ -82,8 +82,7 @@ export function planRemoval(
 function guardParking(view: AccountView, binding: Binding, user: User, step: AstraStep): AstraStep {
   const guarded = guardGrant(view, binding, NO_ACCESS, step);
   const guard = async (caller: AstraCaller) => (await guarded.guard?.(caller)) ?? protectionOf(caller, user, 'park');
-  const probe = probeFor(view, { ...step, guard }, { object: binding, principal: user });
-  return probe ?? { ...guarded, guard: async (caller) => (await guard(caller)) ?? checkNotOwn(caller, user) };
+  return sparingOwnUser(view, { ...guarded, guard }, { object: binding, principal: user });
 }
 
 function managingSpecOf({ connection }: AccountView, user: User): UserSpec | undefined {

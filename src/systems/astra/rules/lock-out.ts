@@ -8,7 +8,7 @@ import { covers, NO_ACCESS } from '../kinds/grant.ts';
 import type { Managed } from '../kinds/steps.ts';
 import { type AccountView, type AstraCaller, clientOf, identities } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
-import { checkNotOwn, probeFor } from './own-user.ts';
+import { sparingOwnUser } from './own-user.ts';
 
 type Refusal = Promise<Outcome | undefined>;
 
@@ -56,11 +56,7 @@ function guarded<C extends AstraCaller>(
     return lock ? checkLoss(caller, fresh) : notYet(0, 'More is at stake than was planned for.');
   };
   const judge = async (caller: C) => (await step.guard?.(caller)) ?? guard(caller, (it) => check(caller, it));
-  // A step that is refused whoever the operator is needs no probe.
-  const probe = probeFor(view, { ...step, guard: judge }, { object, principal: loss.principal });
-  return (
-    probe ?? { ...step, lock, guard: async (caller) => (await judge(caller)) ?? checkNotOwn(caller, loss.principal) }
-  );
+  return sparingOwnUser(view, { ...step, lock, guard: judge }, { object, principal: loss.principal });
 }
 
 const costsAnOwner = ({ lost }: Loss): boolean => lost.some(({ role }) => role === 'owner');

@@ -18,11 +18,14 @@ interface Target {
   principal: User | Group;
 }
 
-/**
- * Stands in for a step that cannot be judged until the operator knows its own user. Undefined when it knows, or when
- * `checkNotOwn` has to decide.
- */
-export function probeFor<C extends AstraCaller>(view: AccountView, step: Step<C>, target: Target): Step<C> | undefined {
+/** Keeps a step from the operator's own user while that is not known: by a probe in its place, or else by a guard. */
+export function sparingOwnUser<C extends AstraCaller>(view: AccountView, step: Step<C>, target: Target): Step<C> {
+  const guard = async (caller: C) => (await step.guard?.(caller)) ?? checkNotOwn(caller, target.principal);
+  return probeFor(view, step, target) ?? { ...step, guard };
+}
+
+/** A probe keeps the step's guard: a step that is refused whoever the operator is needs none. */
+function probeFor<C extends AstraCaller>(view: AccountView, step: Step<C>, target: Target): Step<C> | undefined {
   const { userID, hidesModifier, hidesCreator, candidates } = view.session.identity;
   // The operator's own user is enabled, and a write to a deleted one would start its recovery window again.
   if (userID || ('email' in target.object && !target.object.isEnabled)) return undefined;
@@ -81,7 +84,7 @@ function probeByToken<C extends AstraCaller>({ effect, guard }: Step<C>, princip
 }
 
 /** While the operator does not know its user: set unless reads show that no user behind the principal can be it. */
-export async function checkNotOwn(caller: AstraCaller, principal: User | Group): Promise<Outcome | undefined> {
+async function checkNotOwn(caller: AstraCaller, principal: User | Group): Promise<Outcome | undefined> {
   const { identity } = caller.session;
   if (identity.userID) return undefined;
   const wait = identity.since + caller.connection.lagMs - monotonic();

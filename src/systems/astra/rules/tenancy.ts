@@ -1,14 +1,15 @@
-import type { Io, Outcome, Step } from '../../../reconcile/index.ts';
+import { type Io, type Outcome, type Step, withGuard } from '../../../reconcile/index.ts';
 import { nameOf } from '../api/inventory.ts';
 import { type Binding, type Group, labelOf, rank, type User } from '../api/model.ts';
+import { definitionOf } from '../kinds/principal.ts';
 import { AstraRoleBinding, type BindingSpec } from '../schemas/binding.ts';
-import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
-import type { AstraCaller, AstraInput } from '../session.ts';
+import type { AstraInput } from '../session.ts';
 import { readEffectiveBindings } from './effective.ts';
 import { CREATED_IN_LABEL } from '../kinds/labels.ts';
 
-export const isBelowAdmin = (input: AstraInput): boolean => rank(input.tenant?.maxRole ?? 'viewer') < rank('admin');
+export const isBelowAdmin = ({ tenant }: Pick<AstraInput, 'tenant'>): boolean =>
+  rank(tenant?.maxRole ?? 'viewer') < rank('admin');
 
 /** A namespace that lost its place has no `maxRole`: what it granted itself, and anything below admin, is in its reach. */
 function isOutOfReach(input: AstraInput, binding: Binding): boolean {
@@ -33,10 +34,8 @@ export async function checkReach(io: Io<AstraInput>, principal: User | Group): P
   return outranksTenant(io, principal, await readEffectiveBindings(io, principal));
 }
 
-export const withinReach = (principal: User | Group, step: Step<AstraCaller>): Step<Io<AstraInput>> => ({
-  ...step,
-  guard: async (io) => (await checkReach(io, principal)) ?? step.guard?.(io),
-});
+export const withinReach = (principal: User | Group | undefined, step: Step<Io<AstraInput>>): Step<Io<AstraInput>> =>
+  principal ? withGuard(step, (io) => checkReach(io, principal)) : step;
 
 export function adoptionRefusal(input: AstraInput, principal: User | Group | undefined): Outcome | undefined {
   if (!isBelowAdmin(input)) return principal && outranksTenant(input, principal);
@@ -81,10 +80,7 @@ function scopeRefusal(input: AstraInput<BindingSpec>): string | undefined {
 
 /** The namespace that owns a principal may hold its tokens, and keeps them when the resource is gone. */
 function raiseRefusal(input: AstraInput<BindingSpec>, principal: User | Group): string | undefined {
-  const owner =
-    'email' in principal
-      ? input.connection.ownerOf(AstraUser, principal.owner)
-      : input.connection.ownerOf(AstraGroup, principal.owner);
+  const owner = input.connection.ownerOf(definitionOf(principal), principal.owner);
   if (!('namespace' in owner) || owner.namespace === input.namespace) return undefined;
   input.dependsOn(principal.id);
   const maxRole = input.connection.tenantOf(owner.namespace ?? '')?.maxRole ?? 'viewer';
