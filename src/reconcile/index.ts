@@ -9,6 +9,7 @@ export { digestOfKey, OWNER_LABEL, ownerLabelFor, parseOwnerLabel } from './owne
 export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestFirst } from './ownership.ts';
 export { isPaused } from '../schema/annotations.ts';
 export { decodeSecret, requireSecret, requireValue, secretDependency, versionOf } from './secrets.ts';
+export { RecentWrites } from './recent-writes.ts';
 export { mayBeReviving, purgeTime, recoverableCondition, sharingOwner } from './recovery.ts';
 export { type Change, type Effect, inTurn, type Step, withGuard } from './step.ts';
 export { type Chore, definitionsOf, type Sample, type System, type SystemGauge } from './system.ts';

@@ -1,4 +1,5 @@
 import { monotonic } from '../remote/clock.ts';
+import { RecentWrites } from './recent-writes.ts';
 
 const EVERYTHING = '*';
 /** Stands among the subjects of a resource that is being deleted. */
@@ -10,21 +11,24 @@ export const NEVER = Number.NEGATIVE_INFINITY;
  * read can be believed. Times are on the monotonic clock.
  */
 export class Journal {
-  // Each maps a subject to when reads will show its last write, the earliest first.
-  readonly #answered = new Map<string, number>();
-  readonly #unanswered = new Map<string, number>();
+  readonly #answered: RecentWrites;
+  readonly #unanswered: RecentWrites;
   /** By resource, if its last answered write left it with an object. */
-  readonly #present = new Map<string, number>();
+  readonly #present: RecentWrites;
   #unansweredShownAt = NEVER;
 
-  constructor(readonly lagMs: number) {}
+  constructor(readonly lagMs: number) {
+    this.#answered = new RecentWrites(lagMs);
+    this.#unanswered = new RecentWrites(lagMs);
+    this.#present = new RecentWrites(lagMs);
+  }
 
   /**
    * The last process may have died in the middle of any write. A finalizer comes before each, so with no resource
    * there was none in this cluster, and only a deletion waits, in case a restore is under way.
    */
   noteStart(at: number, { hasResources }: { hasResources: boolean }): void {
-    this.#unanswered.set(hasResources ? EVERYTHING : ANY_DELETION, at + this.lagMs);
+    this.#unanswered.note(hasResources ? EVERYTHING : ANY_DELETION, undefined, at);
   }
 
   /** `subjects` starts with the resource's own. */
@@ -32,7 +36,7 @@ export class Journal {
     const [own = ''] = subjects;
     this.#note(this.#answered, subjects);
     if (leavesObject) this.#note(this.#present, [own]);
-    else this.#present.delete(own);
+    else this.#present.forget(own);
   }
 
   /** It may have done anything to any of its subjects. */
@@ -42,44 +46,34 @@ export class Journal {
 
   /** A read begun before this may lack a write to one of the subjects whose outcome nobody knows. */
   showsUnansweredFrom(subjects: readonly string[]): number {
-    return latest(this.#unanswered, [EVERYTHING, ...subjects]);
+    return this.#unanswered.showsFrom([EVERYTHING, ...subjects]);
   }
 
   /** A read begun before this may wrongly say that the resource has no object. */
   absenceCountsFrom(subjects: readonly string[]): number {
-    return Math.max(this.showsUnansweredFrom(subjects), latest(this.#present, subjects.slice(0, 1)));
+    return Math.max(this.showsUnansweredFrom(subjects), this.#present.showsFrom(subjects.slice(0, 1)));
   }
 
   /** A read begun before this may lack a write to one of the subjects. */
   showsAllFrom(subjects: readonly string[]): number {
-    return Math.max(this.absenceCountsFrom(subjects), latest(this.#answered, subjects));
+    return Math.max(this.absenceCountsFrom(subjects), this.#answered.showsFrom(subjects));
   }
 
   /** A copy made before this may lack an unanswered write that reads have since caught up with. */
   get unansweredShownAt(): number {
-    this.#forgetSettled();
+    this.#forgetShown();
     return this.#unansweredShownAt;
   }
 
-  #note(writes: Map<string, number>, subjects: readonly string[]): void {
-    this.#forgetSettled();
-    for (const subject of subjects) {
-      writes.delete(subject);
-      writes.set(subject, monotonic() + this.lagMs);
-    }
+  #note(writes: RecentWrites, subjects: readonly string[]): void {
+    this.#forgetShown();
+    for (const subject of subjects) writes.note(subject);
   }
 
-  #forgetSettled(): void {
+  #forgetShown(): void {
     const now = monotonic();
-    for (const writes of [this.#answered, this.#unanswered, this.#present]) {
-      for (const [subject, showsAt] of writes) {
-        if (showsAt > now) break;
-        writes.delete(subject);
-        if (writes === this.#unanswered) this.#unansweredShownAt = Math.max(this.#unansweredShownAt, showsAt);
-      }
-    }
+    this.#answered.forgetUpTo(now);
+    this.#present.forgetUpTo(now);
+    this.#unansweredShownAt = Math.max(this.#unansweredShownAt, this.#unanswered.forgetUpTo(now));
   }
 }
-
-const latest = (writes: Map<string, number>, subjects: readonly string[]): number =>
-  subjects.reduce((time, subject) => Math.max(time, writes.get(subject) ?? NEVER), NEVER);

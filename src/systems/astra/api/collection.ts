@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { monotonic } from '../../../remote/clock.ts';
-import { MultiMap } from '../../../reconcile/index.ts';
+import { MultiMap, RecentWrites } from '../../../reconcile/index.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AstraClient } from './client.ts';
 import type { AstraObject } from './model.ts';
 import { PageMemo } from './page-memo.ts';
-import { RecentWrites } from './recent-writes.ts';
 import type { Readable } from './wire.ts';
 
 export interface CollectionOptions<T> {
@@ -32,6 +31,9 @@ const DISTRUST_LISTS_MS = 30_000;
 const MOST_FALSE_ABSENCES = 8;
 const CHECKS_AT_ONCE = 4;
 
+const contentOf = (object?: AstraObject) => object && { ...object, fresh: undefined };
+const isSame = (a?: AstraObject, b?: AstraObject): boolean => isDeepStrictEqual(contentOf(a), contentOf(b));
+
 /** A read disagrees with a list, or with a write that it may only trail. */
 export class Contradiction extends RemoteError {}
 
@@ -41,7 +43,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   readonly #byOwner = new MultiMap<T>();
   readonly #byKey = new MultiMap<T>();
   readonly #pages = new PageMemo<T>();
-  readonly #writes: RecentWrites;
+  /** By id: the versions that our answered writes replaced, with undefined for no object. */
+  readonly #writes: RecentWrites<{ replaced: (T | undefined)[]; isDeleted: boolean }>;
   /** The objects whose last read trailed a write, so that the copy has only our word for them. */
   readonly #unconfirmed = new Set<string>();
   /** Counts reads and writes, to order them. */
@@ -88,7 +91,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
 
   /** Records an answered write of ours, which no read that lags can then undo. Undefined stands for no object. */
   recordWrite(id: string, after: T | undefined): void {
-    this.#writes.note(id, this.get(id), after);
+    const replaced = [...this.#replaced(id, monotonic()), this.get(id)].filter((it) => !isSame(it, after));
+    this.#writes.note(id, { replaced, isDeleted: !after });
     this.record(id, after);
   }
 
@@ -101,8 +105,8 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   async read(client: AstraClient, id: string, isUnlisted = false): Promise<T | undefined> {
     const [askedAt, startedAt] = [++this.#clock, monotonic()];
     const object = await client.get(this.wire, id);
-    if (this.#writes.isDeleted(id)) return undefined;
-    if (this.#writes.isOutdated(id, object, startedAt)) {
+    if (this.#writes.detailOf(id)?.isDeleted) return undefined;
+    if (this.#isOutdated(id, object, startedAt)) {
       this.#unconfirmed.add(id);
       throw new Contradiction('Unavailable', `Astra does not show the last change to the ${this.wire.noun} ${id} yet.`);
     }
@@ -133,8 +137,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   /** Brings part of the copy up to date: `wire` lists that part, and `expected` is what the copy has of it. */
   async refreshPart(client: AstraClient, wire: Readable<T>, expected: () => Iterable<T>): Promise<Listed> {
     const [askedAt, startedAt] = [++this.#clock, monotonic()];
-    const isNews = (id: string, object?: T) =>
-      this.#isOlder(id, askedAt) && !this.#writes.isOutdated(id, object, startedAt);
+    const isNews = (id: string, object?: T) => this.#isOlder(id, askedAt) && !this.#isOutdated(id, object, startedAt);
     const listed = new Set<string>();
     const doubtful: string[] = [];
     for await (const page of client.pages(wire, undefined, wire === this.wire ? this.#pages : undefined)) {
@@ -187,6 +190,15 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
     if (monotonic() - this.#lastPruning.at < DISTRUST_LISTS_MS) return;
     for (const [id, clock] of this.#knownAt) if (clock <= this.#lastPruning.clock) this.#knownAt.delete(id);
     this.#lastPruning = { at: monotonic(), clock: this.#clock };
+  }
+
+  /** The earlier versions that a read which began at `time` may still show. */
+  #replaced(id: string, time: number): (T | undefined)[] {
+    return (this.#writes.showsFrom([id]) > time && this.#writes.detailOf(id)?.replaced) || [];
+  }
+
+  #isOutdated(id: string, read: T | undefined, startedAt: number): boolean {
+    return this.#replaced(id, startedAt).some((it) => isSame(it, read));
   }
 
   #isOlder(id: string, clock: number): boolean {
