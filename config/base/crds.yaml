@@ -89,7 +89,7 @@ spec:
                   minimum: 1
                   type: integer
                 ownerID:
-                  description: Tells apart the clusters that share a remote account. It starts each owner mark, and cannot change.
+                  description: Tells apart the clusters that share a remote account. It starts each owner label, and cannot change.
                   maxLength: 32
                   type: string
                   x-kubernetes-validations:
@@ -500,7 +500,7 @@ spec:
                     - type
                   x-kubernetes-list-type: map
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.
@@ -805,7 +805,7 @@ spec:
                     - type
                   x-kubernetes-list-type: map
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.
@@ -1042,7 +1042,7 @@ spec:
                     - type
                   x-kubernetes-list-type: map
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.
@@ -1386,7 +1386,7 @@ spec:
                     - type
                   x-kubernetes-list-type: map
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.

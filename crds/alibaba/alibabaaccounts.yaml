@@ -265,7 +265,7 @@ spec:
                 ownerID:
                   type: string
                   maxLength: 32
-                  description: Tells apart the clusters that share a remote account. It starts each owner mark, and cannot change.
+                  description: Tells apart the clusters that share a remote account. It starts each owner label, and cannot change.
                   x-kubernetes-validations:
                     - rule: self.matches("^[a-z0-9]([-a-z0-9]*[a-z0-9])?$")
                       message: write lower-case letters, digits and "-"

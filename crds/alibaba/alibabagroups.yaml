@@ -66,7 +66,7 @@ spec:
                     - rule: self.matches("^[A-Za-z0-9._-]+$")
                       message: write letters, digits, ".", "_" and "-"
                 comments:
-                  description: Free text. The owner mark follows it, and the two must fit in RAM's 128 characters.
+                  description: Free text. The owner label follows it, and the two must fit in RAM's 128 characters.
                   type: string
                   maxLength: 100
                 policies:
@@ -185,7 +185,7 @@ spec:
                   description: True when this resource created, adopted or inherited that object.
                   type: boolean
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.

@@ -53,7 +53,7 @@ const everyStatus = {
 const namespacedStatus = {
   id: z.string().optional().describe('The id of the remote object.'),
   owned: z.boolean().optional().describe('True when this resource created, adopted or inherited that object.'),
-  creating: z.string().optional().describe('Set while an object that can carry no owner mark is being created.'),
+  creating: z.string().optional().describe('Set while an object that can carry no owner label is being created.'),
   drift: z.array(z.string()).optional().describe('While it is observing or paused, the fields that differ.'),
 };
 

@@ -133,7 +133,7 @@ export const connectionFields = {
     .string()
     .max(32)
     .regex(/^[a-z0-9]([-a-z0-9]*[a-z0-9])?$/, 'write lower-case letters, digits and "-"')
-    .describe('Tells apart the clusters that share a remote account. It starts each owner mark, and cannot change.'),
+    .describe('Tells apart the clusters that share a remote account. It starts each owner label, and cannot change.'),
   caBundle: z
     .string()
     .max(262_144)

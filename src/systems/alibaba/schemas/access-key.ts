@@ -30,7 +30,7 @@ export const AlibabaAccessKey = define({
     heir: z
       .string()
       .optional()
-      .describe('In a rename, the owner mark of the resource that gets the Secret and its keys.'),
+      .describe('In a rename, the owner label of the resource that gets the Secret and its keys.'),
     issuing: z
       .object({
         at: z.iso.datetime().describe('When the key was asked for.'),

@@ -26,9 +26,9 @@ export const comments = z
   .string()
   .max(100)
   .optional()
-  .describe("Free text. The owner mark follows it, and the two must fit in RAM's 128 characters.");
+  .describe("Free text. The owner label follows it, and the two must fit in RAM's 128 characters.");
 
-export const description = z.string().max(900).optional().describe('Free text. The owner mark follows it.');
+export const description = z.string().max(900).optional().describe('Free text. The owner label follows it.');
 
 export const policies = z
   .strictObject({

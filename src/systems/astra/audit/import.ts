@@ -110,7 +110,7 @@ class Importer {
     return this.options.unmanaged === true && owner !== undefined;
   }
 
-  /** A reference stays in its namespace, and a shortened mark hides the name to refer to. */
+  /** A reference stays in its namespace, and a shortened owner label hides the name to refer to. */
   #canReferTo(principal: Principal): boolean {
     if (!this.#skips(principal)) return true;
     const { key, namespace } = parseOwnerLabel(principal.owner ?? '');
@@ -120,8 +120,10 @@ class Importer {
   /** Of namesakes, a resource finds only one: the owned one, else the oldest. */
   #distinct<T extends Principal>(principals: T[], keyOf: (principal: T) => string): T[] {
     const distinct = [...groupBy(principals, keyOf).values()].flatMap((namesakes) => {
-      for (const twin of namesakes.sort(ownedThenOldest).slice(1)) {
-        this.#warn(`Left out ${nameOf(twin)} (${twin.id}) and its bindings: Astra has it twice. Delete one there.`);
+      for (const duplicate of namesakes.sort(ownedThenOldest).slice(1)) {
+        this.#warn(
+          `Left out ${nameOf(duplicate)} (${duplicate.id}) and its bindings: Astra has it twice. Delete one there.`,
+        );
       }
       return namesakes.slice(0, 1);
     });

@@ -15,7 +15,7 @@ export const slug = (text: string): string =>
     .replace(/[^a-z0-9]+/g, (run) => (run === '.' ? run : '-'))
     .replace(/^[-.]|[-.]$/g, '');
 
-/** The name of the resource that owns the object, when its mark spells it out. */
+/** The name of the resource that owns the object, when its owner label spells it out. */
 function ownersName({ owner }: AstraObject): string | undefined {
   const name = owner && parseOwnerLabel(owner).key?.split('/')[1];
   return objectName.safeParse(name).data;

@@ -216,7 +216,7 @@ spec:
                   description: True when this resource created, adopted or inherited that object.
                   type: boolean
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.
@@ -232,7 +232,7 @@ spec:
                   items:
                     type: string
                 heir:
-                  description: In a rename, the owner mark of the resource that gets the Secret and its keys.
+                  description: In a rename, the owner label of the resource that gets the Secret and its keys.
                   type: string
                 issuing:
                   description: Set while a key is being made, so that it is found if the reply is lost.

@@ -66,7 +66,7 @@ spec:
                     - rule: self.matches("^[A-Za-z0-9-]+$")
                       message: write letters, digits and "-"
                 description:
-                  description: Free text. The owner mark follows it.
+                  description: Free text. The owner label follows it.
                   type: string
                   maxLength: 900
                 document:
@@ -192,7 +192,7 @@ spec:
                   description: True when this resource created, adopted or inherited that object.
                   type: boolean
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.

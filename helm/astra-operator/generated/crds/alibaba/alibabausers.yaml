@@ -85,7 +85,7 @@ spec:
                     - rule: self.matches("^([0-9]+-[0-9]+)?$")
                       message: write the country code, "-" and the number, such as 86-18600008888
                 comments:
-                  description: Free text. The owner mark follows it, and the two must fit in RAM's 128 characters.
+                  description: Free text. The owner label follows it, and the two must fit in RAM's 128 characters.
                   type: string
                   maxLength: 100
                 groups:
@@ -287,7 +287,7 @@ spec:
                   description: True when this resource created, adopted or inherited that object.
                   type: boolean
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.

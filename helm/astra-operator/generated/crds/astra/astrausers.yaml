@@ -305,7 +305,7 @@ spec:
                   description: True when this resource created, adopted or inherited that object.
                   type: boolean
                 creating:
-                  description: Set while an object that can carry no owner mark is being created.
+                  description: Set while an object that can carry no owner label is being created.
                   type: string
                 drift:
                   description: While it is observing or paused, the fields that differ.
