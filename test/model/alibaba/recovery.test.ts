@@ -5,6 +5,7 @@ import { delay } from '../../../src/simulation/simulator.ts';
 import { readAccess } from '../../../src/systems/alibaba/audit/access.ts';
 import { findCandidates } from '../../../src/systems/alibaba/audit/import.ts';
 import { Reader } from '../../../src/systems/alibaba/audit/reader.ts';
+import { AlibabaUser } from '../../../src/systems/alibaba/schemas/user.ts';
 import { deny } from '../../support/alibaba/clients.ts';
 import { accessKey, account, login, secret, user } from '../../support/alibaba/resources.ts';
 import { find, grantsOf, signIn, start, valuesOf } from '../../support/alibaba/start.ts';
@@ -111,6 +112,27 @@ describe('a deleted user', () => {
     await settle();
     await apply(ada);
     expect([identity(), access()]).toEqual([before, AS_DECLARED]);
+  });
+
+  it('is revived by a resource that adopts it after a restore, while reads still show it switched on', async () => {
+    const { rig, apply, identity, access, before } = await withAda();
+    await rig.delete(ada).then(() => rig.advance(100));
+    rig.crash();
+    await rig.store.patch(AlibabaUser.type, { namespace: 'identity', name: 'ada' }, { metadata: { finalizers: [] } });
+    await rig.apply(user('lovelace', { ...declared, adoptionPolicy: 'IfUnowned' }));
+    await rig.start().then(() => apply());
+    expect([identity(), access()]).toEqual([before, AS_DECLARED]);
+  });
+
+  it.each([true, false])('gets its declared login back without the record (RAM shows it: %s)', async (shows) => {
+    const { sim, apply, remove, access } = await withAda({ quirks: { lagMs: 0, inactiveLoginsShow: shows } });
+    await remove(ada);
+    sim.call('UpdateUser', { ...U, NewComments: '[astra-operator:prod.identity.ada]' });
+    await apply(ada);
+    expect([access(), find(sim, 'User', 'ada').login.password]).toEqual([
+      [true, [false, false], ['ReadOnlyAccess']],
+      'her own one',
+    ]);
   });
 
   it("keeps someone else's Deny, and stays disabled while a limit of its new spec is missing", async () => {

@@ -86,3 +86,13 @@ it('attaches a limit again that was detached at once, although another step keep
   await apply(user('ada', { groups: ['gone'], policies: { custom: ['limit'] } })).then(settle);
   expect(grantsOf(sim, 'User', 'ada')).toEqual(['limit']);
 });
+
+it('grants nothing on an owner label that another resource has just replaced', async () => {
+  const { sim, rig, apply, remove, expectReason } = await start({ quirks: { lagMs: 4000 } });
+  await apply(user('ada', { deletionPolicy: 'Retain' }));
+  await remove(user('ada'));
+  await rig.apply(user('lovelace', { name: 'ada', adoptionPolicy: 'IfUnowned' })).then(() => rig.advance(500));
+  await apply(user('ada', { policies: { system: ['AdministratorAccess'] } }));
+  await expectReason(user('ada'), 'Conflict');
+  expect(grantsOf(sim, 'User', 'ada')).toEqual([]);
+});

@@ -1,4 +1,5 @@
 import { type Goal, holdsByLabel, type Io, type Kind, type Notice, type Plan } from '../../../reconcile/index.ts';
+import { isManaging } from '../../../schema/resource.ts';
 import type { EntityKind } from '../api/ram.ts';
 import type { Params } from '../api/sign.ts';
 import { ramOf } from '../session.ts';
@@ -58,6 +59,8 @@ export function entityKind<I extends EntityInput, E extends Entity>(type: Entity
     async observe(io, { isSettled }) {
       const entity = await find(type, io);
       if (!entity) return { objects: [] };
+      if (!isSettled && holdsByLabel(io, entity) && isClaimedByRival(io, entity))
+        return { unsure: 'Its owner label may have changed.' };
       const grants = holdsByLabel(io, entity) ? grantsInQuestion(io, entity) : [];
       const sources = grants.length > 0 ? await readSources(io, grants) : undefined;
       return { objects: [{ ...entity, sources, mayLag: !isSettled }] };
@@ -72,6 +75,11 @@ export function entityKind<I extends EntityInput, E extends Entity>(type: Entity
     },
   };
 }
+
+/** A successor's record comes before its label, and so says nothing against the resource that is going. */
+const isClaimedByRival = (input: EntityInput, { id }: Entity): boolean =>
+  !input.isTerminating &&
+  input.rivals().some(({ resource, status }) => isManaging(resource) && status.owned && status.id === id);
 
 async function find<I extends EntityInput, E extends Entity>(type: EntityType<I, E>, io: Io<I>) {
   const [{ id }, name] = [io.status, nameOf(io.resource)];

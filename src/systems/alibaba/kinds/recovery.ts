@@ -1,4 +1,5 @@
-import { inTurn, notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
+import { type Io, inTurn, notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
+import { isManaging } from '../../../schema/resource.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { describe, fold, nameOf } from './entity.ts';
@@ -12,6 +13,7 @@ import {
   endOf,
   LOGIN,
   paused,
+  readLogin,
   suspensionOf,
   switchedOn,
   switchSteps,
@@ -76,11 +78,19 @@ export function suspend(input: UserInput, user: UserEntity, access: Access): Pla
 /** Calls the deletion off. The user stays switched off until it has its limits: see `resumeSteps`. */
 export const revive = (user: UserEntity, wasOn: string[]): UserStep => recordStep(user, 'Revived', () => paused(wasOn));
 
+/** A login that the spec declares comes back even if the record is lost. An outage of IMS must hold nothing else up. */
+export async function readDeclaredLogin(io: Io<UserInput>, user: UserEntity): Promise<Access | undefined> {
+  if (!io.connection.spec.recoveryWindow || !io.spec.login?.enabled || !isManaging(io.resource)) return undefined;
+  const { login } = await readLogin(io, user.name, true);
+  return login && { login, keys: [], grants: [] };
+}
+
 /** Switches on what was on, and then drops the record. The key of an AlibabaAccessKey is left to that. */
 export function resumeSteps(input: UserInput, user: UserEntity): UserStep[] {
   const { access } = user;
   const wasOn = suspensionOf(user)?.wasOn;
-  if (!wasOn || !access || input.isObserving) return [];
+  if (!access || input.isObserving) return [];
+  if (!wasOn) return switchSteps(user, access, 'Active');
   const managed = new Set([...input.connection.resources(AlibabaAccessKey)].flatMap((it) => it.status?.keyIDs ?? []));
   const keys = access.keys.filter((key) => wasOn.includes(endOf(key)) && !managed.has(key.AccessKeyId));
   const login = wasOn.includes(LOGIN) && input.spec.login?.enabled !== false ? access.login : undefined;

@@ -72,12 +72,15 @@ export async function readAccess(
   const ram = ramOf(caller);
   const grants: string[] = [];
   for (const grant of all) if (!(await onlyDenies(ram, grant))) grants.push(grant);
-  const access = { grants, keys: await ram.listKeys(name) };
+  return { grants, keys: await ram.listKeys(name), ...(await readLogin(caller, name, isGoing)) };
+}
+
+export async function readLogin(caller: AlibabaCaller, name: string, mayFail: boolean): Promise<Partial<Access>> {
   try {
-    return { ...access, login: await caller.session.ims(caller.urgency).getLogin(name) };
+    return { login: await caller.session.ims(caller.urgency).getLogin(name) };
   } catch (error) {
-    if (!isGoing || !isExpected(error)) throw error;
-    return { ...access, unread: { ...outcomeOf(error), poll: true } };
+    if (!mayFail || !isExpected(error)) throw error;
+    return { unread: { ...outcomeOf(error), poll: true } };
   }
 }
 

@@ -1,15 +1,24 @@
-import type { Kind } from '../../../reconcile/index.ts';
+import type { Kind, Plan } from '../../../reconcile/index.ts';
 import { LoginProfile } from '../api/wire.ts';
 import { AlibabaUser } from '../schemas/user.ts';
 import { ramOf } from '../session.ts';
 import { parseNote } from './entity.ts';
 import { entityKind } from './entity-kind.ts';
-import { readGrants } from './grant.ts';
+import { droppedGrants, readGrants } from './grant.ts';
 import { unmanagedKeys } from './key-record.ts';
 import { asksForReset, loginSteps, removeLogin, type UserEntity, type UserInput, type UserStep } from './login.ts';
 import { deleteDevice, handOverSeed, mfaSecretName, mfaSteps, unbind } from './mfa.ts';
-import { isRecoverable, isRevivable, recordMayLag, resumeSteps, revivalRefusal, revive, suspend } from './recovery.ts';
-import { readAccess, suspensionOf } from './suspension.ts';
+import {
+  isRecoverable,
+  isRevivable,
+  readDeclaredLogin,
+  recordMayLag,
+  resumeSteps,
+  revivalRefusal,
+  revive,
+  suspend,
+} from './recovery.ts';
+import { type Access, readAccess, suspensionOf } from './suspension.ts';
 
 const deleteKey = ({ id, name }: UserEntity, keyID: string): UserStep => ({
   effect: 'revoke',
@@ -18,6 +27,12 @@ const deleteKey = ({ id, name }: UserEntity, keyID: string): UserStep => ({
 });
 
 const destroying = (steps: UserStep[]): UserStep[] => steps.map((step) => ({ ...step, destroys: true }));
+
+/** RAM's own API may not show a login that is switched off. */
+const loginIn = (access?: Access) => access?.login && LoginProfile.parse(access.login);
+
+const revokes = (input: UserInput): boolean =>
+  droppedGrants(input).length > 0 || input.spec.login?.enabled === false || asksForReset(input);
 
 const base = entityKind<UserInput, UserEntity>({
   kind: 'User',
@@ -44,13 +59,12 @@ const base = entityKind<UserInput, UserEntity>({
     };
     const isToBeKept = io.isTerminating && isRecoverable(io);
     if (entity.record === undefined && !isToBeKept) {
-      const login = io.isTerminating || io.spec.login ? await ram.getLogin(name) : undefined;
-      return { ...entity, login, keys: io.isObserving ? undefined : await ram.listKeys(name) };
+      const access = revokes(io) ? undefined : await readDeclaredLogin(io, entity);
+      const login = loginIn(access) ?? (io.isTerminating || io.spec.login ? await ram.getLogin(name) : undefined);
+      return { ...entity, access, login, keys: io.isObserving ? undefined : await ram.listKeys(name) };
     }
     const access = await readAccess(io, entity, isToBeKept);
-    // RAM's own API may not show a login that is switched off.
-    const login = access.login && LoginProfile.parse(access.login);
-    return { ...entity, access, login, keys: access.keys, isSpare: isRevivable(io, entity) };
+    return { ...entity, access, login: loginIn(access), keys: access.keys, isSpare: isRevivable(io, entity) };
   },
 
   nameOfID: async (io, id) => (await ramOf(io).listUsers()).find(({ UserId }) => UserId === id)?.UserName,
@@ -77,7 +91,7 @@ const base = entityKind<UserInput, UserEntity>({
 export const userKind: Kind<UserInput, UserEntity> = {
   ...base,
   adoptionRefusal: revivalRefusal,
-  revokes: (input) => base.revokes?.(input) === true || input.spec.login?.enabled === false || asksForReset(input),
+  revokes,
 
   plan(input, user, goal) {
     const suspension = user && suspensionOf(user);
@@ -86,18 +100,26 @@ export const userKind: Kind<UserInput, UserEntity> = {
     const plan = base.plan(input, user, goal);
     if (goal === 'absent' && user?.access && isRecoverable(input))
       return { status: plan.status, ...suspend(input, user, user.access) };
-    if (typeof goal !== 'object') return plan;
-    const successor = goal.transferTo;
-    const withSeed = (step: UserStep): UserStep => ({
-      ...step,
-      run: (io) => handOverSeed(io, successor).then(() => step.run(io)),
-    });
-    const seed = successor.namespace === input.namespace && { mfaSecretName: mfaSecretName(input) };
-    return {
-      ...plan,
-      blocked: plan.blocked ?? recordMayLag(input, user),
-      steps: plan.steps?.map((step) => (step.ends ? withSeed(step) : step)),
-      inherited: { ...plan.inherited, ...seed },
-    };
+    if (typeof goal === 'object') return relabelling(withSeed(plan, input, goal.transferTo), input, user);
+    return isAdopting(input, user) ? relabelling(plan, input, user) : plan;
   },
 };
+
+/** The seed of the MFA device goes with the user. */
+function withSeed(plan: Plan<UserInput>, input: UserInput, successor: UserInput): Plan<UserInput> {
+  const steps = plan.steps?.map(
+    (step): UserStep =>
+      step.ends ? { ...step, run: (io) => handOverSeed(io, successor).then(() => step.run(io)) } : step,
+  );
+  const seed = successor.namespace === input.namespace && { mfaSecretName: mfaSecretName(input) };
+  return { ...plan, steps, inherited: { ...plan.inherited, ...seed } };
+}
+
+const isAdopting = ({ isObserving, ownerLabel }: UserInput, user?: UserEntity): boolean =>
+  !isObserving && user?.owner !== undefined && user.owner !== ownerLabel;
+
+/** Whatever writes the owner label writes the record with it. */
+const relabelling = (plan: Plan<UserInput>, input: UserInput, user?: UserEntity): Plan<UserInput> => ({
+  ...plan,
+  blocked: plan.blocked ?? recordMayLag(input, user),
+});
