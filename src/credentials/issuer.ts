@@ -85,12 +85,14 @@ export interface Issuer<I extends IssuedInput, C extends Credential = Credential
   usedBy(input: I, credential: C): Connection[];
   /** Whether a resource with the same Secret asks for these credentials, and so may take them over. */
   suits?(successor: I, input: I, live: C[]): boolean;
-  /** Whether the spec asks for a credential of this subject. */
+  /** Whether the spec asks for a credential like the one that a rival has for this subject. */
   isFor?(input: I, subject: string): boolean;
   /** The step that makes a credential and goes on to one of the endings, or why none may be made. */
   issue(input: I, set: CredentialSet<C>, endings: Endings<I, C>): Omit<Step<Io<I>>, 'effect'> | Outcome;
   /** Unset where credentials only expire. The step succeeds as well when the credential is gone. */
   revoke?(input: I, credential: C): Omit<Step<Io<I>>, 'effect'>;
+  /** Where the system can: switches a credential off while it waits for a successor, whose `keep` undoes that. */
+  suspend?(credential: C): Step<Io<I>>[];
   /** The system's own part of a plan that keeps the credentials: its facts, and steps that amend them. */
   keep(input: I, set: CredentialSet<C>): Plan<I>;
   /** What must happen before the Secret goes to the successor, and what to store on both resources. */

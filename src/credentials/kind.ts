@@ -23,8 +23,8 @@ export function issuedKind<I extends IssuedInput, C extends Credential>(
     observe: (io, freshness) => observeSet(issuer, io, freshness),
     plan: (input, set, goal) => planSet(issuer, input, set ?? empty, goal),
     matches(input, { secret }) {
-      const subject = recordOf(secret)?.subject;
-      return subject !== undefined && issuer.isFor?.(input, subject) === true;
+      const record = recordOf(secret);
+      return record?.revision === input.spec.revision && issuer.isFor?.(input, record.subject) === true;
     },
     successors: (input, { live }) =>
       (input.rivals() as I[]).filter((rival) => issuer.suits?.(rival, input, live) ?? true),

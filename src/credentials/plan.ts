@@ -1,11 +1,15 @@
 import { keyOf, timestamp } from '../kube/cluster.ts';
 import type { Goal, Io, Outcome, Plan, Step } from '../reconcile/index.ts';
+import { isPaused } from '../schema/annotations.ts';
 import { isTerminating } from '../schema/resource.ts';
 import { type IssuedFacts, secretNameOf } from './fields.ts';
 import type { Credential, CredentialSet, IssuedInput, Issuer } from './issuer.ts';
 import { isOwnSecret, someoneElses } from './secret.ts';
 import { inOneGo, Steps } from './steps.ts';
 import { retiresAt, rotatesAt } from './times.ts';
+
+/** However long `handoverPeriod` is, and however often the operator restarts. */
+const LONGEST_HANDOVER_MS = 30_000;
 
 /** Pure: what to issue, amend, revoke or hand over. */
 export function planSet<I extends IssuedInput, C extends Credential>(
@@ -88,14 +92,30 @@ function remove<I extends IssuedInput, C extends Credential>(
 ): Plan<I> {
   const write = new Steps(issuer, input, set);
   const users = set.live.flatMap((it) => issuer.usedBy(input, it));
-  if (users.length === 0) {
-    return { steps: [...write.revoke(set.live), ...write.deleteSecret(set.secret), ...write.deleteSecret(set.former)] };
-  }
+  if (users.length === 0) return removeUnused(issuer, input, set);
   if (!users.every(({ resource }) => isTerminating(resource))) return { blocked: protection(issuer, input, set.live) };
   // The connection waits for this resource, and needs the credential to the last. The core lets go of a refused one.
   const others = set.live.filter((it) => it !== set.current && !isInUse(issuer, input, it));
   const message = `The ${input.connection.kind} that signs in with it is being deleted too. Revoke it by hand.`;
   return { steps: write.revoke(others), blocked: { reason: 'NotPermitted', message } };
+}
+
+/** A GitOps tool may prune before it applies, so the credential in the Secret waits briefly for a successor. */
+function removeUnused<I extends IssuedInput, C extends Credential>(
+  issuer: Issuer<I, C>,
+  input: I,
+  set: CredentialSet<C>,
+): Plan<I> {
+  const write = new Steps(issuer, input, set);
+  const { live, current, secret, former, record } = set;
+  const dueAt = Date.parse(input.resource.metadata.deletionTimestamp ?? '') + LONGEST_HANDOVER_MS;
+  // A refused resource has no successor, and a pause on its user is a sign of an incident.
+  const isUrgent = input.refusal() !== undefined || issuer.pausedWith?.(input).some((it) => isPaused(it.resource));
+  const mayWait = issuer.revoke !== undefined && dueAt > input.now && !isUrgent;
+  if (!mayWait || !current || issuer.isUnwanted(input, current, record))
+    return { steps: [...write.revoke(live), ...write.deleteSecret(secret), ...write.deleteSecret(former)] };
+  const atOnce = [...write.revoke(live.filter((it) => it !== current)), ...(issuer.suspend?.(current) ?? [])];
+  return { steps: [...atOnce, ...write.revoke([current]).map((step) => ({ ...step, destroys: true }))], dueAt };
 }
 
 function transfer<I extends IssuedInput, C extends Credential>(

@@ -117,7 +117,8 @@ export class Scheduler implements Lane {
     // A retry keeps its backoff against the wake-ups that the failed reconcile itself caused.
     if (result.error !== undefined && !wasEdited(before, entry.resource)) this.queue.cancelRerun(entry);
     const expiresAt = entry.set.kind.expiresAt?.(entry.resource);
-    const due = [result.dueAt, expiresAt].filter((time): time is number => time !== undefined && time > wallStart);
+    const times = [result.dueAt, result.outcome?.standbyUntil, expiresAt];
+    const due = times.map((time) => time ?? 0).filter((time) => time > wallStart && Number.isFinite(time));
     entry.ranAt = wallStart;
     entry.dueAt = due.length > 0 ? Math.min(...due) : undefined;
     this.#setTimer(entry, result, urgency.priority);

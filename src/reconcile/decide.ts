@@ -1,10 +1,9 @@
-import { keyOf } from '../kube/cluster.ts';
-import { currentReady } from '../schema/conditions.ts';
-import type { Notice, Outcome } from '../schema/outcome.ts';
+import { currentReady, endOfStandby } from '../schema/conditions.ts';
+import { type Notice, type Outcome, REASONS } from '../schema/outcome.ts';
 import type { CommonStatus } from '../schema/resource.ts';
 import type { Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
-import { hasExpired, heldAmong, objectionTo, predecessorOf, priorClaim, successorOf } from './ownership.ts';
+import { hasExpired, heldAmong, objectionTo, priorClaim, successorOf, wouldInherit } from './ownership.ts';
 
 // Pure: chooses a resource's object and goal, and has its kind plan for them.
 
@@ -137,16 +136,18 @@ function acquire(kind: Kind, input: Input, facts: Facts): Decision {
 
 /** A GitOps tool may apply a new name before it prunes the old one, and prunes only if that does not look like a failure. */
 function orStandby(kind: Kind, input: Input, { objects }: Facts, blocked: Outcome): Outcome {
-  if (blocked.holder || !['Conflict', 'DependencyNotReady'].includes(blocked.reason)) return blocked;
-  for (const object of objects) {
-    const holder = predecessorOf(kind, input, object);
-    if (!holder || !(kind.matches?.(input, object) ?? driftOf(kind.plan(input, object, 'present')).length === 0))
-      continue;
-    const fact = `${input.definition.type.kind} ${keyOf(holder.metadata)} holds this object, which matches this spec too`;
-    const message = `${fact}. Delete that one and this takes over, or set managementPolicy: Observe.`;
-    return { reason: blocked.reason, message, holder: 'alike' };
-  }
-  return blocked;
+  if (blocked.awaitsDeletion || !['Conflict', 'DependencyNotReady'].includes(blocked.reason)) return blocked;
+  const planFor = (object: RemoteObject) => kind.plan(input, object, 'present');
+  const inheritable = objects.filter((it) => wouldInherit(kind, input, it));
+  const alike = inheritable.find((it) => kind.matches?.(input, it) ?? driftOf(planFor(it)).length === 0);
+  const object = alike ?? inheritable[0];
+  if (!object) return blocked;
+  // What would stop it even with the object.
+  const next = planFor(object).blocked;
+  if (next?.reason === 'DependencyNotReady' && !(alike && next.standbyUntil)) return next;
+  if (alike) return { ...blocked, standbyUntil: Number.POSITIVE_INFINITY };
+  const isHopeless = blocked.reason !== 'Conflict' || (next && REASONS[next.reason] === 'Stalled');
+  return isHopeless ? blocked : { ...blocked, standbyUntil: endOfStandby(input.resource) };
 }
 
 function isReported({ resource }: Input, { reason, message }: Outcome): boolean {
@@ -166,7 +167,7 @@ function choose(kind: Kind, input: Input, facts: Facts) {
   }
   const object = objects.find((it) => !objectionTo(kind, input, it));
   // The status is the only record that the server refuses a second one, and asking at each resync would be a write.
-  const wasRefusedBefore = objection && isReported(input, orStandby(kind, input, facts, objection));
+  const wasRefusedBefore = objection && isReported(input, objection);
   const wasTaken = input.status.owned === true && best?.id === input.status.id;
   return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;
 }

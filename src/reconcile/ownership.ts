@@ -89,20 +89,20 @@ function conflictWith(input: Input, rival: Resource, verb: string): Outcome {
   if (!isTerminating(rival))
     return { reason: 'Conflict', message: `${fact}. Delete one of the two, or set managementPolicy: Observe.` };
   const message = `${fact} and is being deleted. This resource goes on when it is gone.`;
-  return { reason: 'Conflict', message, holder: 'leaving' };
+  return { reason: 'Conflict', message, awaitsDeletion: true };
 }
 
-/** The resource that holds the object, if its deletion would leave the object to this one. */
-export function predecessorOf(kind: Kind, input: Input, object: RemoteObject): Resource | undefined {
+/** Whether another resource holds the object, and its deletion would leave the object to this one. */
+export function wouldInherit(kind: Kind, input: Input, object: RemoteObject): boolean {
   const owner = ownerOf(kind, input, object);
-  if (owner.is !== 'resource' || !isFreeFor(input, object)) return undefined;
+  if (owner.is !== 'resource' || !isFreeFor(input, object)) return false;
   const { metadata, spec } = owner.resource;
   const isRetained = spec.deletionPolicy === 'Retain';
   // From one connection to another nothing is handed over: the object has to outlast its resource.
   const isLost = spec.accountRef.name !== input.spec.accountRef.name && !('recoveryWindow' in input.connection.spec);
-  if (isRetained ? input.spec.adoptionPolicy === 'Never' : isLost) return undefined;
+  if (isRetained ? input.spec.adoptionPolicy === 'Never' : isLost) return false;
   input.dependsOn(keyOf(metadata));
-  return metadata.namespace === input.namespace || !kind.adoptionRefusal?.(input, object) ? owner.resource : undefined;
+  return metadata.namespace === input.namespace || !kind.adoptionRefusal?.(input, object);
 }
 
 function bySeniority({ resource: { metadata: a } }: Input, { resource: { metadata: b } }: Input): number {

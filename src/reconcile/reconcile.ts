@@ -193,7 +193,7 @@ class Reconcile {
     if (blocked) return this.#stop(io, { outcome: { retryInMs: unconfirmed?.outcome?.retryInMs, ...blocked } });
     if (done) return Promise.resolve({ outcome: done });
     if (handoverEndsAt === undefined) return successor ? this.#letGo() : this.#leave(io);
-    const message = `Waiting ${io.connection.spec.handoverPeriod} for a renamed resource to claim the object.`;
+    const message = `Waiting up to ${io.connection.spec.handoverPeriod} for a renamed resource to claim the object.`;
     return Promise.resolve({ outcome: { reason: 'Progressing', message } });
   }
 

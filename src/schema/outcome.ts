@@ -29,11 +29,10 @@ export interface Outcome {
   poll?: boolean;
   /** It waits for this much time to pass. */
   retryInMs?: number;
-  /**
-   * It waits for another resource's object, and needs no person: that resource is being deleted, or the object is
-   * already as this spec declares, as in the middle of a rename.
-   */
-  holder?: 'leaving' | 'alike';
+  /** It waits for a resource that is being deleted, and so needs no person. */
+  awaitsDeletion?: true;
+  /** Until this time on the wall clock, it is taken for part of a rename that lacks only the prune of the old name. */
+  standbyUntil?: number;
 }
 
 /** A condition of a kind's own. */

@@ -88,6 +88,8 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     },
   }),
 
+  suspend: (key) => (key.isActive ? [setActive(key, false)] : []),
+
   keep(input, { current }) {
     const { active } = input.spec;
     if (!current || current.isActive === active || input.isObserving) return {};
@@ -95,7 +97,9 @@ export const accessKeyKind = issuedKind<KeyInput, LiveKey>({
     return { steps: [setActive(current, active)], blocked: active ? userObstacle(input) : undefined };
   },
 
-  isFor: (input, userName) => fold(referredName(input) ?? '') === fold(userName),
+  isFor: (input, userName) =>
+    fold(referredName(input) ?? '') === fold(userName) &&
+    input.rivals().every(({ spec, status }) => !status.owned || spec.active === input.spec.active),
 
   suits: (successor, _input, live) => !live.some((key) => isOfAnotherUser(successor, key)),
 

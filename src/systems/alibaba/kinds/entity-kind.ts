@@ -17,7 +17,7 @@ import {
   noteField,
 } from './entity.ts';
 import { asParams, differing, documentRefusal, type Field, isDocument, noteRefusal, valuesOf } from './fields.ts';
-import { droppedGrants, heldGrants } from './grant.ts';
+import { droppedGrants, heldGrants, wantedGrants, without } from './grant.ts';
 import { allGrantRemovals, grantFacts, grantSteps, unwantedGrantSteps } from './grants.ts';
 import { guarded } from './protection.ts';
 import { grantsInQuestion, readSources } from './sources.ts';
@@ -55,6 +55,9 @@ export function entityKind<I extends EntityInput, E extends Entity>(type: Entity
     revokes: (input) => droppedGrants(input).length > 0,
     refusal: (input) => entityRefusal(input, type.kind),
     adoptionRefusal,
+    matches: (input, entity) =>
+      upkeep(type, input, entity).steps?.every(({ change }) => change.fields?.join() === 'owner') === true &&
+      (input.rivals() as I[]).every(({ status }) => without(status.granted ?? [], wantedGrants(input)).length === 0),
 
     async observe(io, { isSettled }) {
       const entity = await find(type, io);
@@ -119,10 +122,14 @@ function create({ kind, ...type }: AnyType, input: EntityInput): Plan<EntityInpu
 const write = (type: AnyType, io: Io<EntityInput>, entity: Entity, changes: Params): Promise<void> =>
   type.write?.(io, entity, changes) ?? ramOf(io).update(entity.kind, entity.name, changes);
 
-function keep(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInput> {
+/** Nothing else is done to an entity until it has been adopted. */
+const keep = (type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInput> =>
+  input.isObserving || holdsByLabel(input, entity)
+    ? upkeep(type, input, entity)
+    : { steps: profileSteps(type, input, entity) };
+
+function upkeep(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityInput> {
   const profile = profileSteps(type, input, entity);
-  // Nothing else is done to an entity until it has been adopted.
-  if (!input.isObserving && !holdsByLabel(input, entity)) return { steps: profile };
   const { steps: own = [], conditions, ...rest } = type.keep?.(input, entity) ?? {};
   const steps = [...documentSteps(type, input, entity), ...profile, ...grantSteps(input, entity), ...own];
   return { ...rest, steps, conditions: { ...conditions, [LIMIT_MISSING]: missingLimits(input, steps) } };

@@ -1,6 +1,7 @@
 import { idsIn, type Listing, ownerOfSecret, recordOf, type Stored } from '../../../credentials/index.ts';
 import { keyOf } from '../../../kube/cluster.ts';
 import { Blocked, decodeSecret, type Io, type Outcome } from '../../../reconcile/index.ts';
+import { standbyWith } from '../../../schema/conditions.ts';
 import type { Resource } from '../../../schema/resource.ts';
 import { NETWORK_DENIED, tolerating } from '../api/errors.ts';
 import type { AccessKey } from '../api/wire.ts';
@@ -39,7 +40,7 @@ export const isFound = ({ spec, status }: Resource): boolean =>
 
 export function notReady(kind: string, name: string | undefined, resource: Resource | undefined): Outcome {
   const state = resource ? 'is not ready. See its conditions' : 'does not exist. Create it';
-  return { reason: 'DependencyNotReady', message: `${kind} ${name} ${state}.` };
+  return { reason: 'DependencyNotReady', message: `${kind} ${name} ${state}.`, ...standbyWith(resource) };
 }
 
 export const keyIDsFact = (ids: string[]) => ({ keyIDs: ids.length > 0 ? [...new Set(ids)] : undefined });

@@ -10,6 +10,7 @@ import {
   type RemoteObject,
   type Seen,
 } from '../../../reconcile/index.ts';
+import { isOnStandby } from '../../../schema/conditions.ts';
 import { Contradiction } from '../api/collection.ts';
 import { asPrincipal } from '../api/inventory.ts';
 import { type Binding, labelOf } from '../api/model.ts';
@@ -20,15 +21,7 @@ import { type AstraInput, clientOf } from '../session.ts';
 import { isSameGrant } from './grant.ts';
 import { EXPIRES_AT_LABEL, isParked, timeIn } from './labels.ts';
 import { findHeld, heldCopy, knownCopies, observeCopies } from './lookup.ts';
-import {
-  definitionOf,
-  externalNameFor,
-  hasMoved,
-  isStandingBy,
-  obstacleFor,
-  obstacleOf,
-  resolve,
-} from './principal.ts';
+import { definitionOf, externalNameFor, hasMoved, obstacleFor, obstacleOf, resolve } from './principal.ts';
 import { readUnlistedNamespaces, wantedGrant } from './scope.ts';
 
 // Which binding is a resource's, and which resource is a binding's.
@@ -93,7 +86,7 @@ async function find(kind: Kind, io: BindingIo, { since, unansweredShownAt }: Fre
   // Asked again: the principal may have turned Ready during the reads.
   const grantee = resolve(io);
   const isReady = !obstacleFor(io, grantee);
-  if (!grantee.object || !(isReady || isStandingBy(grantee))) return [];
+  if (!grantee.object || !(isReady || isOnStandby(grantee.resource))) return [];
   io.dependsOn(grantee.object.id);
   const all = inventory.bindingsOf(grantee.object.id);
   if (isReady) return candidatesAmong(kind, io, all);

@@ -11,7 +11,15 @@ import { type BindingInput, isOver, keptExpiry, observeBindings, successorsOf } 
 import { covers, isSameGrant, isSameScope, overlap } from './grant.ts';
 import { isDeleted, isParked, labelChanges, labelFacts, othersLabels, wantedLabels } from './labels.ts';
 import { heldCopy, knownCopies } from './lookup.ts';
-import { absenceOf, firstReference, obstacleFor, principalResources, referenceFact, resolve } from './principal.ts';
+import {
+  absenceOf,
+  firstReference,
+  obstacleFor,
+  principalResources,
+  type Referent,
+  referenceFact,
+  resolve,
+} from './principal.ts';
 import { summarise, unresolvedNamespaces, wantedGrant } from './scope.ts';
 import { type AstraStep, changeStep, createStep, handOverStep } from './steps.ts';
 
@@ -56,11 +64,17 @@ export const bindingKind: Kind<BindingInput, CheckedBinding> = {
   },
 };
 
+/** It stands by with its principal only if that is all it waits for. */
+function obstacleToGranting(input: BindingInput, referent: Referent): Outcome | undefined {
+  const obstacle = obstacleFor(input, referent);
+  return obstacle?.standbyUntil ? (missingNamespaces(input) ?? obstacle) : obstacle;
+}
+
 function planCreate(input: BindingInput): BindingPlan {
   const referent = resolve(input);
   const status = { ...referenceFact(input, referent), ...labelFacts(input) };
   if (input.isObserving) return { status };
-  const blocked = obstacleFor(input, referent);
+  const blocked = obstacleToGranting(input, referent);
   if (blocked || !referent.object) return { status, blocked };
   const draft = { labels: wantedLabels(input), owner: input.ownerLabel, ...asPrincipal(referent.object) };
   return { status, steps: [createStep<Binding>(input, { ...draft, ...wantedGrant(input) })] };
@@ -80,7 +94,7 @@ function planUpdate(input: BindingInput, binding: Binding): BindingPlan {
   const step = changeStep(input, binding, { owner: input.ownerLabel, ...changes }, { action, effect });
   const update = action === 'Adopted' ? withinReach(referent.object, step) : step;
   const steps = [...(isOurs ? narrowing(input, binding, wanted) : []), guardGrant(input, binding, wanted, update)];
-  const blocked = (widens || !isOurs) && !input.isObserving ? obstacleFor(input, referent) : undefined;
+  const blocked = (widens || !isOurs) && !input.isObserving ? obstacleToGranting(input, referent) : undefined;
   return { status, steps, blocked, isExpected: followsTopology(input, binding) };
 }
 

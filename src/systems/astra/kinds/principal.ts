@@ -1,6 +1,6 @@
 import { keyOf } from '../../../kube/cluster.ts';
 import type { Outcome } from '../../../reconcile/index.ts';
-import { conditionOf, currentReady } from '../../../schema/conditions.ts';
+import { currentReady, isOnStandby, standbyWith } from '../../../schema/conditions.ts';
 import type { Definition } from '../../../schema/definition.ts';
 import { type CommonSpec, isTerminating, type Resource } from '../../../schema/resource.ts';
 import { keysOfUser } from '../api/inventory.ts';
@@ -85,15 +85,13 @@ export function obstacleOf(referent: Referent): Outcome | undefined {
   const ready = currentReady(resource);
   if (ready?.status === 'True' && object && resource.status?.id === object.id) return undefined;
   const reason = ready?.status === 'False' ? ` (${ready.reason})` : '';
-  return notReady(`${reference} is not ready${reason}.`, ready === undefined);
+  return { ...notReady(`${reference} is not ready${reason}.`, ready === undefined), ...standbyWith(resource) };
 }
-
-export const isStandingBy = ({ resource }: Referent): boolean => conditionOf(resource?.status, 'Standby') !== undefined;
 
 /** In the middle of a rename, the old name vouches for the new one to a resource that referred to the old. */
 export function obstacleFor(input: ReferringInput, referent: Referent): Outcome | undefined {
   const obstacle = obstacleOf(referent);
-  if (!obstacle || !isStandingBy(referent) || absenceOf(referent)) return obstacle;
+  if (!obstacle || !isOnStandby(referent.resource)) return obstacle;
   const [kind, name = ''] = input.status.principal?.split('/') ?? [];
   const former = resolve(input, kind === 'AstraUser' ? { userRef: { name } } : { groupRef: { name } });
   return !obstacleOf(former) && former.object?.id === referent.object?.id ? undefined : obstacle;

@@ -1,5 +1,6 @@
 import { type CredentialSet, issuedKind } from '../../../credentials/index.ts';
 import type { Io, Outcome, Step } from '../../../reconcile/index.ts';
+import { isOnStandby } from '../../../schema/conditions.ts';
 import { type Group, labelOf, type User } from '../api/model.ts';
 import { saysMissing } from '../api/problem.ts';
 import { tokensOf } from '../api/wire.ts';
@@ -30,7 +31,7 @@ export const tokenKind = issuedKind<TokenInput, LiveToken>({
 
   refusal(input) {
     const referent = resolve(input);
-    return obstacleOf(referent) ? undefined : refusalOf(input, referent);
+    return obstacleOf(referent) && !isOnStandby(referent.resource) ? undefined : refusalOf(input, referent);
   },
 
   usedBy(input, { id }) {
@@ -143,7 +144,7 @@ function userToIssueFor(input: TokenInput, { current }: CredentialSet<LiveToken>
 function refusalOf(input: TokenInput, { resource, object: user }: Referent): string | undefined {
   if (!user || !('email' in user)) return undefined;
   const owner = input.connection.ownerOf(AstraUser, user.owner);
-  const isHeldHere = owner.is === 'resource' && owner.resource === resource;
+  const isHeldHere = owner.is === 'resource' && (owner.resource === resource || isOnStandby(resource));
   const wasCreatedHere = isHeldHere && labelOf(user, CREATED_IN_LABEL) === input.namespace;
   if (isBelowAdmin(input) && !(wasCreatedHere && user.authProvider === 'local')) {
     return `Namespace ${input.namespace} gets tokens only for local users that it created. Refer to such a user.`;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { faults } from '../../../../src/simulation/faults.ts';
-import { binding, edited, grant, token, user, world } from './world.ts';
+import { edited, grant, MINUTE, token, user, world } from './world.ts';
 
 const ada = [user('ada'), grant('ada', 'member'), token('ada')];
 const lovelace = user('lovelace', { email: 'ada@example.com' });
@@ -25,16 +25,73 @@ test('new names stand by while the old ones live, write nothing, and take over w
   expect(await statesOf(renamed)).toEqual(renamed.map(() => ['Ready']));
 });
 
+const STANDBY = ['Reconciling', 'Standby'];
+
+test('a rename with edits, a new binding and a new token stands by as a whole, and is carried out at the prune', async () => {
+  const { astra, apply, remove, resync, statesOf, person, grantsOf } = await start();
+  const commit = [
+    grant('lovelace', 'admin'),
+    grant('lovelace', 'viewer'),
+    token('lovelace', { secretName: 'ada', name: 'other' }),
+    { ...token('lovelace'), metadata: { name: 'second' } },
+    edited(lovelace, { lastName: 'King' }),
+  ];
+  const { id } = person('ada');
+  astra.clearRequests();
+  await apply(...commit.slice(0, -1));
+  expect(await statesOf(commit.slice(0, -1))).toEqual(commit.slice(1).map(() => ['Reconciling']));
+  await apply(commit.at(-1));
+  expect([await statesOf(commit), astra.writes]).toEqual([commit.map(() => STANDBY), []]);
+  await remove(...ada);
+  await resync();
+  expect(await statesOf(commit)).toEqual(commit.map(() => ['Ready']));
+  expect([person('ada'), grantsOf('ada')]).toMatchObject([{ id, lastName: 'King' }, ['admin *', 'viewer *']]);
+});
+
+test('a token that stays, and gets a new Secret along with its new reference, stands by', async () => {
+  const { apply, rig, stateOf } = await start();
+  await rig.advance(11 * MINUTE);
+  const moved = edited(ada[2], { userRef: { name: 'lovelace' }, secretName: 'other' });
+  await apply(lovelace, moved);
+  await rig.advance(3000);
+  expect(await stateOf(moved)).toEqual(STANDBY);
+});
+
 test.each([
-  ['a user with another last name', [edited(lovelace, { lastName: 'King' })], 'Stalled'],
-  ['a user that is to be disabled', [edited(lovelace, { enabled: false })], 'Stalled'],
+  ['a user that is to be disabled', [edited(lovelace, { enabled: false })], ['Stalled']],
+  ["a token of another user in ada's Secret", [user('bob'), token('bob', { secretName: 'ada' })], ['Stalled']],
+  ['a binding with another role', [lovelace, grant('lovelace', 'admin')], ['Reconciling']],
+  ['a token with a new Secret', [lovelace, token('lovelace')], ['Reconciling']],
+  ['a user that is as declared', [lovelace], STANDBY],
+  ['a binding that is as declared', renamed.slice(0, 2), STANDBY],
+])('with no prune, only what Astra has stands by past ten minutes: %s', async (_, documents, state) => {
+  const { apply, restart, rig, stateOf } = await start();
+  await apply(...documents);
+  await rig.advance(9 * MINUTE);
+  await restart();
+  expect(await stateOf(documents.at(-1))).toEqual(STANDBY);
+  await rig.advance(MINUTE);
+  expect(await stateOf(documents.at(-1))).toEqual(state);
+});
+
+const nowhere = { scope: { namespaces: [{ name: 'nowhere' }] } };
+
+test.each([
   ['a user of a tenant that may not adopt', [user('ada', {}, 'team-a')], 'Stalled'],
-  ["a token of another user in ada's Secret", [user('bob'), token('bob', { secretName: 'ada' })], 'Stalled'],
-  ['a binding with another role', [lovelace, binding('b', grant('lovelace', 'admin').spec)], 'Reconciling'],
+  ['a user with another provider', [edited(lovelace, { authProvider: 'ldap', authID: 'CN=ada' })], 'Stalled'],
+  ['a binding to a namespace that Astra lacks', [lovelace, grant('lovelace', 'viewer', nowhere)], 'Reconciling'],
+  ["a token of nobody in ada's Secret", [token('bob', { secretName: 'ada' })], 'Reconciling'],
 ])('%s does not stand by', async (_, documents, state) => {
   const { apply, stateOf } = await start();
   await apply(...documents);
   expect(await stateOf(documents.at(-1))).toEqual([state]);
+});
+
+test('a tenant stands by for a token of its own renamed user, and not for what it may never have', async () => {
+  const { apply, statesOf } = await start([user('ada', {}, 'shop')]);
+  const commit = [token('lovelace', {}, 'shop'), grant('lovelace', 'admin', {}, 'shop')];
+  await apply(user('lovelace', lovelace.spec, 'shop'), ...commit);
+  expect(await statesOf(commit)).toEqual([STANDBY, ['Stalled']]);
 });
 
 test('nor does one that would get nothing from a holder that is retained', async () => {

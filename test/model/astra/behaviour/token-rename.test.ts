@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { secret, token, user, world } from './world.ts';
+import { grant, secret, token, user, world } from './world.ts';
 
 test('the successor of a token can revoke it, although it never ran and its Secret and user are gone', async () => {
   const { astra, rig, apply, remove, restart, resync, person } = await world();
@@ -82,4 +82,71 @@ test('a renamed token survives a crash between its new owner label and that of i
   await rig.start();
   await resync();
   expect([await valuesOf('ci'), astra.tokens.works(before.token)]).toEqual([before, true]);
+});
+
+async function pruned(account = {}, others = []) {
+  const it = await world({ account });
+  await it.apply(user('ci'), grant('ci', 'member'), token('ci'));
+  const { token: value } = await it.valuesOf('ci');
+  await it.remove(token('ci'), ...others);
+  return { ...it, value, isAlive: () => it.astra.tokens.byValue(value) !== undefined };
+}
+
+const newUser = user('new-ci', { email: 'ci@example.com' });
+
+test.each([
+  ['alone', {}, [], [{ ...token('ci', { secretName: 'ci' }), metadata: { name: 'renamed' } }]],
+  ['with its user', {}, [user('ci')], [token('new-ci', { secretName: 'ci' }), newUser]],
+  [
+    'with its user, under a window',
+    { recoveryWindow: '1h' },
+    [user('ci')],
+    [token('new-ci', { secretName: 'ci' }), newUser],
+  ],
+])('a token that is pruned first survives its rename %s', async (_, account, others, renamed) => {
+  const { astra, rig, apply, resync, valuesOf, reasonOf, person, value } = await pruned(account, others);
+  await rig.advance(4000);
+  for (const document of renamed) await apply(document);
+  await resync();
+  expect([(await valuesOf('ci')).token, astra.tokens.of(person('ci').id).length]).toEqual([value, 1]);
+  expect([await reasonOf(renamed[0]), astra.tokens.works(value)]).toEqual(['Synced', true]);
+});
+
+test.each([
+  ['10s', 10_000],
+  ['1h', 30_000],
+])('with handoverPeriod %s, a deleted token is revoked after %i ms', async (handoverPeriod, ms) => {
+  const { rig, isAlive, valuesOf } = await pruned({ handoverPeriod });
+  await rig.advance(ms - 3000);
+  expect(isAlive()).toBe(true);
+  await rig.advance(3000);
+  expect([isAlive(), await valuesOf('ci'), await rig.get(token('ci'))]).toEqual([false, {}, undefined]);
+});
+
+test('restarts do not put that off', async () => {
+  const { rig, restart, isAlive } = await pruned();
+  for (let count = 0; count < 6; count++) await restart().then(() => rig.advance(5000));
+  expect(isAlive()).toBe(false);
+});
+
+test('a deleted token is revoked at once when its Secret goes', async () => {
+  const { remove, isAlive } = await pruned();
+  await remove(secret('ci', {}));
+  expect(isAlive()).toBe(false);
+});
+
+test("a deleted user's token does nothing while it waits", async () => {
+  const { astra, value, isAlive } = await pruned({ recoveryWindow: '1h' }, [user('ci')]);
+  expect([isAlive(), astra.tokens.works(value)]).toEqual([true, false]);
+});
+
+test.each([
+  ['for another user', [user('bob'), token('bob', { secretName: 'ci' })]],
+  ['with another Secret', [{ ...token('ci'), metadata: { name: 'other' } }]],
+  ['in another namespace', [user('ci', { managementPolicy: 'Observe' }, 'platform'), token('ci', {}, 'platform')]],
+])('a token that is pruned first does not go to a resource %s', async (_, documents) => {
+  const { apply, resync, isAlive, reasonOf } = await pruned();
+  await apply(...documents);
+  await resync();
+  expect([isAlive(), await reasonOf(documents.at(-1))]).toEqual([false, 'Synced']);
 });

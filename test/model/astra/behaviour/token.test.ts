@@ -109,9 +109,11 @@ test('a crash between the POST and the Secret leaves one token', async () => {
   expect(astra.tokens.get(lost.id)).toBeUndefined();
 });
 
+const HANDOVER_MS = 10_000;
+
 async function remake({ apply, remove, rig }) {
   await remove(token('ci'));
-  await rig.advance(LAG_MS);
+  await rig.advance(HANDOVER_MS + LAG_MS);
   await apply(token('ci'));
 }
 
@@ -127,6 +129,9 @@ test.each([
   expect([await it.reasonOf(token('ci')), it.alive()]).toEqual(['Unavailable', verb === 'create' ? 1 : 2]);
   it.astra.intercept(astraFaults.emptyList(), { when: ({ path }) => path.includes('/tokens?') });
   await it.remove(token('ci'));
+  // The one in the Secret waits for a successor.
+  expect(it.alive()).toBe(verb === 'create' ? 0 : 1);
+  await it.rig.advance(HANDOVER_MS);
   expect(it.alive()).toBe(0);
 });
 
