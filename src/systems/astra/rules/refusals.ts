@@ -17,7 +17,8 @@ export class Refusals {
       ...step,
       guard: async (caller) => {
         const refusal = await step.guard?.(caller);
-        if (!refusal?.quiet) this.#unjudged--;
+        // A probe only stands in for the step, which has yet to be judged.
+        if (refusal ? !refusal.quiet : step.change.action !== 'Probed') this.#unjudged--;
         if (refusal?.reason !== 'Protected') return refusal;
         this.messages.push(refusal.message);
         return notYet(0, refusal.message);

@@ -55,7 +55,7 @@ function* sparedBy(view: AccountView, connection: Connection): Iterable<string> 
   const note = (kind: string, resource: Resource, namesakes: () => { id: string }[]) => {
     const { id = '', owned } = resource.status ?? {};
     // One that has an object of its own never takes another.
-    const hasOwn = owned && isManaging(resource) && (users.get(id) ?? groups.get(id));
+    const hasOwn = owned && resource.spec.managementPolicy === 'Manage' && (users.get(id) ?? groups.get(id));
     const lookUp = () => (hasOwn ? [id] : [id, ...namesakes().map((it) => it.id)]);
     lookUps.set(`${kind} ${keyOf(resource.metadata)}`, lookUp);
     return isPaused(resource) && connection.tenantOf(resource.metadata.namespace ?? '') ? lookUp() : [];

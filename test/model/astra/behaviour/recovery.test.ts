@@ -294,6 +294,19 @@ describe('a deletion that the lock-out guard refuses', () => {
     expect(rig.writes).toEqual([]);
   });
 
+  test('still shows while a new process probes for its own user', async () => {
+    const switches = { modifiedBy: 'absent', createdBy: 'absent' };
+    const w = await world({ account: { recoveryWindow: '2h' }, switches });
+    await w.apply(user('ada'), admin);
+    w.astra.tokens.add({ userID: w.person('ada').id });
+    await w.remove(admin);
+    await w.rig.advance(5 * MINUTE);
+    const before = await w.conditionOf(w.account, 'DeletionDeferred');
+    await w.restart();
+    await w.rig.advance(5 * MINUTE);
+    expect([before.reason, await w.conditionOf(w.account, 'DeletionDeferred')]).toEqual(['Protected', before]);
+  });
+
   test('is called off by a revert', async () => {
     const { apply, remove, rig, account, access, identity, before, reasonsOf } = await start(protectedAda);
     await remove(ada, admin);
