@@ -68,7 +68,7 @@ async function settle(model: Model, world: World): Promise<void> {
     .resources()
     .map(({ spec }) => (spec.expiresAt ? Date.parse(spec.expiresAt) - world.clock.operatorNow : 0))
     .filter((ms) => ms < 2 * RESYNCS_TO_SETTLE * ROUND_MS);
-  await world.wait(Math.max(2000, model.lagMs, ...expiries));
+  await world.wait(Math.max(2000, model.lagMs, ...expiries, ...(await world.storedWaitsMs())));
 
   let flaws = await flawsOverResync(world);
   for (let round = 1; flaws.length > 0 && round < RESYNCS_TO_SETTLE; round++) flaws = await flawsOverResync(world);

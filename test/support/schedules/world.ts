@@ -57,6 +57,11 @@ export abstract class World {
   /** Ends the faults that are no interceptor. */
   onFaultsStop(): void {}
 
+  /** How long the operator's wall clock needs to reach times that it stored before it was put back. */
+  async storedWaitsMs(): Promise<number[]> {
+    return [];
+  }
+
   /** Whether a request changes the system. */
   isWrite(request): boolean {
     return request.method !== 'GET';

@@ -1,11 +1,18 @@
 import fc from 'fast-check';
-import { DEFAULT_SWITCHES } from '../../../../src/systems/astra/simulator/switches.ts';
 import { oneOf, pick, record, step, weighted } from '../../../support/schedules/draws.ts';
 import { choose } from '../../../support/schedules/git.ts';
 import type { Model } from '../../../support/schedules/play.ts';
 import { model as usual } from '../../astra/schedules/model.ts';
 import { AstraWorld } from '../../astra/schedules/world.ts';
-import { isAskedRemoval, isOverLimit, isPaused, PAUSED, surelyUndeclared, writesPaused } from './rules.ts';
+import {
+  isAskedRemoval,
+  isOverLimit,
+  isPaused,
+  mayAwaitArrivals,
+  PAUSED,
+  surelyUndeclared,
+  writesPaused,
+} from './rules.ts';
 
 // Astra's schedules, with pauses, requests to sync and a policy for undeclared bindings mixed in.
 
@@ -54,7 +61,11 @@ class IncidentWorld extends AstraWorld {
     const { status } = await this.store.get(this.typeOf(ACCOUNT.kind), ACCOUNT.metadata);
     const isHeld = status?.conditions?.some(({ type }) => type === 'RemovalHeld');
     const left = isHeld || this.hasLeftModel ? [] : surelyUndeclared(this);
-    return [...(await super.unsettled()), ...left.map(({ id }) => `An undeclared binding stays unexplained: ${id}`)];
+    return [
+      ...(await super.unsettled()),
+      ...left.map(({ id }) => `An undeclared binding stays unexplained: ${id}`),
+      ...(mayAwaitArrivals(this) ? ['Removals may still be waiting for more resources'] : []),
+    ];
   }
 }
 
@@ -91,9 +102,7 @@ const incident = weighted(
 function mixIn({ schedule, incidents, undeclaredBindings }) {
   const steps = [...schedule.steps];
   for (const { at, incident } of incidents) steps.splice(at % (steps.length + 1), 0, incident);
-  // Where Astra hides authors, a removal that stays refused has each new process probe for its own user again.
-  const switches = { ...schedule.switches, modifiedBy: DEFAULT_SWITCHES.modifiedBy };
-  return { ...schedule, switches, undeclaredBindings, steps: [...steps, { action: 'resumeAll', waitMs: 0 }] };
+  return { ...schedule, undeclaredBindings, steps: [...steps, { action: 'resumeAll', waitMs: 0 }] };
 }
 
 export const model: Model = {

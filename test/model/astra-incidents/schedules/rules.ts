@@ -19,6 +19,8 @@ import {
 export const PAUSED = 'astra-operator.io/paused';
 /** A pause has to reach the operator, and a write that has begun is finished. */
 const GRACE_MS = 2500;
+/** Old bindings stay for 30 s after a resource is made, by a clock that may be 5 s slow. */
+const ARRIVAL_GAP_MS = 36_000;
 
 export const isPaused = (resource) => resource?.metadata.annotations?.[PAUSED] === 'true';
 
@@ -113,3 +115,8 @@ export function isOverLimit(world): boolean {
   const { limit } = world.schedule.undeclaredBindings;
   return limit === 0 || surelyUndeclared(world).length > limit;
 }
+
+/** Until the first resync after the gap. */
+export const mayAwaitArrivals = ({ schedule, history, clock }): boolean =>
+  schedule.undeclaredBindings.policy !== 'Report' &&
+  history.resources().some((it) => Date.parse(it.metadata.creationTimestamp) + ARRIVAL_GAP_MS + RESYNC_MS > clock.now);

@@ -68,10 +68,8 @@ function isForItsPrincipal(world, resource, object): boolean {
 }
 
 /** Nobody has its value, and nothing leads to it until its user is probed again. */
-const isInterruptedProbe = ({ schedule }, kind: string, object): boolean =>
-  kind === 'AstraToken' &&
-  PROBE_LABEL in labelsOf(object) &&
-  schedule.steps.some(({ action }) => ['failAstra', 'deny', 'kill', 'restore'].includes(action));
+const isInterruptedProbe = (world, kind: string, object): boolean =>
+  kind === 'AstraToken' && PROBE_LABEL in labelsOf(object) && world.hasInterruptions;
 
 function hasLeaked(world, kind: string, object): boolean {
   const { changes, leftBehind } = world;

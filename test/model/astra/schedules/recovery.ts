@@ -118,6 +118,10 @@ const isFromGit = (binding) => labelOn(binding) !== undefined && !isForeign(labe
 
 function revivesUndeclared(world, { kind, id, after }) {
   if (kind !== 'user' || !isEnabled(after) || !world.recovery.shutOut.has(id)) return false;
+  // Without its labels it is a disabled user like any other, and is adopted.
+  const isUnlabelling = (it) => it.id === id && !labelOn(it.after);
+  if (world.changes.wasTouchedByHand(isUnlabelling, world.clock.now - world.recovery.disabledSince.get(id)))
+    return false;
   const isDeclared = (binding) =>
     world.history
       .recent('AstraRoleBinding')

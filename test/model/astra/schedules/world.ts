@@ -10,6 +10,8 @@ import { leavesObjects, objectsOf, secretKeyOf, secretOf } from './facts.ts';
 import { RECOVERY_RULES, Recovery } from './recovery.ts';
 import { RULES } from './safety.ts';
 
+const RECORD = 'astra-operator.io/credential';
+
 /** Astra may file a token under its creator. What the operator answers for is the user that it named. */
 function followTokenRequests({ tokens }: AstraSimulator) {
   const issue = tokens.issue.bind(tokens);
@@ -45,6 +47,7 @@ export class AstraWorld extends World {
       if (change.kind === 'credential') return;
       for (const rules of change.by === NIL_ID ? [] : [RULES, RECOVERY_RULES])
         this.judge(rules, asRequested(change), `${change.action} ${change.kind} ${change.id}`);
+      if (asRequested(change).after?.userID !== change.after?.userID) void this.#noteMisfiled(change);
       this.recovery.note(change);
       this.changes.note(change);
     });
@@ -55,8 +58,19 @@ export class AstraWorld extends World {
     return { credentials: { token: this.astra.token }, spec: { ...accountSpec(this.astra.accountID), recoveryWindow } };
   }
 
+  get hasInterruptions(): boolean {
+    return this.schedule.steps.some(({ action }) => ['failAstra', 'deny', 'kill', 'restore'].includes(action));
+  }
+
   unsettled() {
     return unsettledIn(this);
+  }
+
+  /** The overlap of a replaced token. */
+  override async storedWaitsMs(): Promise<number[]> {
+    return (await this.secrets())
+      .flatMap(({ metadata }) => JSON.parse(metadata.annotations?.[RECORD] ?? '{}').retiring ?? [])
+      .map(({ since }) => Date.parse(since) - this.clock.operatorNow);
   }
 
   /** That Astra hides who the operator is, or gives a token its rights, each process finds out by a probe of its own. */
@@ -91,6 +105,12 @@ export class AstraWorld extends World {
       const tokens = this.astra.tokens.list().filter((token) => labelOn(token) === ownerLabelOf(resource));
       for (const { id, userID } of tokens) if (!annotations.includes(userID)) this.forgottenTokens.add(id);
     }
+  }
+
+  /** If the reply is lost, nothing leads to a token that is filed under a user whom the operator does not know. */
+  async #noteMisfiled({ id, by }): Promise<void> {
+    const account = await this.store.get(this.typeOf('AstraAccount'), { name: 'default' });
+    if (by !== NIL_ID && this.hasInterruptions && !account?.status?.userID) this.forgottenTokens.add(id);
   }
 
   #loseSecret({ metadata }): void {
