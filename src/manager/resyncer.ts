@@ -12,7 +12,7 @@ import type { Subject } from './recorder.ts';
 import { milliseconds, timerDelay } from '../schema/duration.ts';
 import type { Session } from '../reconcile/connection.ts';
 import { LiveConnection } from './connection.ts';
-import { Blocked, isExpected, outcomeOf } from '../reconcile/outcome.ts';
+import { Blocked, isKnownError, outcomeOf } from '../reconcile/outcome.ts';
 import { type ConnectionSpec, hasFinalizer, isTerminating, type Resource } from '../schema/resource.ts';
 import type { Entry } from './resource-set.ts';
 import type { ResourceStore } from './resource-store.ts';
@@ -177,7 +177,7 @@ export class Resyncer {
       secrets.good = secrets.read;
       return undefined;
     } catch (error) {
-      if (!isExpected(error)) this.#report.failed(error);
+      if (!isKnownError(error)) this.#report.failed(error);
       return outcomeOf(error);
     }
   }

@@ -3,7 +3,7 @@ import { isPaused } from '../schema/annotations.ts';
 import type { Outcome } from '../schema/outcome.ts';
 import { execute } from './executor.ts';
 import type { Caller } from './input.ts';
-import { isExpected, verdictOf } from './outcome.ts';
+import { isKnownError, verdictOf } from './outcome.ts';
 import { onlyRevokes } from './pause.ts';
 import type { StatusDraft } from './status.ts';
 import type { Chore } from './system.ts';
@@ -36,7 +36,7 @@ export async function runChores(
       return undefined;
     }
     const failure = await place.locks.run(() => subjects, caller.urgency, work).catch(verdictOf);
-    if (failure?.error !== undefined && !isExpected(failure.error)) place.report.failed(failure.error);
+    if (failure?.error !== undefined && !isKnownError(failure.error)) place.report.failed(failure.error);
     if (!failure?.outcome?.quiet) report.undone ??= failure?.outcome;
   }
   return report;

@@ -28,19 +28,19 @@ export interface Freshness {
   showsUnanswered: boolean;
 }
 
-export type Seen<R, Status = object> =
-  | {
-      /** Those with the recorded id or the resource's owner label; failing that, its namesakes, the best first. */
-      objects: R[];
-      /** They come from a cache, so whichever is to be written is reread first. */
-      isCopy?: boolean;
-      /** What the reads alone put right in the status. */
-      status?: Partial<Status>;
-      /** Why there can be no object, such as that the place for it is missing. */
-      obstacle?: Outcome;
-    }
-  /** The reads contradict each other, or may only lag. */
-  | { unsure: string };
+export interface Found<R = RemoteObject, Status = object> {
+  /** Those with the recorded id or the resource's owner label; failing that, its namesakes, the best first. */
+  objects: R[];
+  /** They come from a cache, so whichever is to be written is reread first. */
+  isCopy?: boolean;
+  /** What the reads alone put right in the status. */
+  status?: Partial<Status>;
+  /** Why there can be no object, such as that the place for it is missing. */
+  obstacle?: Outcome;
+}
+
+/** `unsure`: the reads contradict each other, or may only lag. */
+export type Seen<R, Status = object> = Found<R, Status> | { unsure: string };
 
 export type Goal<I extends Input = Input> = 'present' | 'absent' | { transferTo: I };
 

@@ -7,7 +7,7 @@ import type { StatusDraft } from './status.ts';
 import type { Done, Step } from './step.ts';
 import type { Workplace } from './task.ts';
 
-export interface Execution<C extends Caller> {
+interface Execution<C extends Caller> {
   place: Workplace;
   caller: C;
   /** Held as locks. The first is the resource's own. */
@@ -47,6 +47,7 @@ async function perform<C extends Caller>(step: Step<C>, run: Execution<C>): Prom
   return result.done.next && perform(result.done.next, { ...run, isCalledOff: undefined });
 }
 
+/** Why the step may not begin. */
 async function check<C extends Caller>(step: Step<C>, { place, caller, draft, isCalledOff }: Execution<C>) {
   // The cache may not show yet that someone has just set Retain.
   if (step.destroys && !(await place.store.confirm(draft.resource))) return CHANGED;
@@ -57,10 +58,8 @@ async function check<C extends Caller>(step: Step<C>, { place, caller, draft, is
   return refusal && ({ outcome: refusal } satisfies Verdict);
 }
 
-async function write<C extends Caller>(
-  step: Step<C>,
-  { place, caller, subjects, draft }: Execution<C>,
-): Promise<Done<C>> {
+async function write<C extends Caller>(step: Step<C>, run: Execution<C>): Promise<Done<C>> {
+  const { place, caller, subjects, draft } = run;
   const undo = draft.update(step.intent?.(caller.status));
   if (step.intent && !(await draft.save()))
     throw new RemoteError('Unavailable', 'The resource is gone.', { status: 409 });

@@ -4,7 +4,7 @@ export type { Connection, Session } from './connection.ts';
 export type { Freshness, Goal, Kind, Plan, RemoteObject, Seen } from './contract.ts';
 export type { Caller, Input, Io } from './input.ts';
 export { MultiMap } from './multimap.ts';
-export { Blocked, isExpected, notShownYet, notYet, outcomeOf, waitFor } from './outcome.ts';
+export { Blocked, isKnownError, notShownYet, notYet, outcomeOf, waitFor } from './outcome.ts';
 export { digestOfKey, OWNER_LABEL, ownerLabelFor, parseOwnerLabel } from './owner-label.ts';
 export { contenders, hasExpired, heldByLabel, holdsByLabel, objectionTo, oldestFirst } from './ownership.ts';
 export { isPaused } from '../schema/annotations.ts';

@@ -1,8 +1,7 @@
 import { monotonic } from '../remote/clock.ts';
 import { RemoteError } from '../remote/remote-error.ts';
-import type { Outcome } from '../schema/outcome.ts';
 import { isManaging } from '../schema/resource.ts';
-import type { Kind, RemoteObject } from './contract.ts';
+import type { Found, Kind } from './contract.ts';
 import type { Input, Io } from './input.ts';
 import { ANY_DELETION, NEVER } from './journal.ts';
 import { notShownYet, type Verdict, verdictOf } from './outcome.ts';
@@ -18,17 +17,13 @@ export const subjectsOf = (kind: Kind, input: Input): string[] => [
   ...(kind.subjects?.(input) ?? []),
 ];
 
-export interface Observation {
-  objects: RemoteObject[];
-  isCopy?: boolean;
-  status?: object;
-  obstacle?: Outcome;
+export interface Observation extends Found {
   startedAt: number;
   /** Set if the reads may lack a write: from then on, they will not. */
   lookAgainAt?: number;
 }
 
-export interface Query {
+interface Query {
   subjects: string[];
   reread?: readonly string[];
   /** When it became known that someone else may have made the object. */

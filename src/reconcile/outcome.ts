@@ -46,7 +46,7 @@ export const verdictOf = (error: unknown): Verdict => ({
   error: error instanceof Blocked ? undefined : error,
 });
 
-export const isExpected = (error: unknown): boolean =>
+export const isKnownError = (error: unknown): boolean =>
   [Blocked, RemoteError, KubeError].some((type) => error instanceof type);
 
 /** The write was refused because the object is no longer as it was read. */

@@ -9,7 +9,7 @@ import { execute } from './executor.ts';
 import type { Io } from './input.ts';
 import { NEVER } from './journal.ts';
 import { type Observation, observe, ownSubject, subjectsOf, waitForReads } from './observe.ts';
-import { isConflict, isExpected, type Verdict, verdictOf } from './outcome.ts';
+import { isConflict, isKnownError, type Verdict, verdictOf } from './outcome.ts';
 import { hasExpired, heldAmong } from './ownership.ts';
 import { holdBack, type Pause, pauseOf } from './pause.ts';
 import { type Selection, select, signatureOf } from './select.ts';
@@ -27,8 +27,10 @@ export interface Result extends Verdict {
   dueAt?: number;
 }
 
-/** A round ends with a verdict, or with nothing when it has changed something and another is to follow. */
-type Round = Promise<Verdict | undefined>;
+/** A round observes, plans and applies once. It ends with a verdict, or asks for another. */
+type Round = Promise<Verdict | typeof AGAIN>;
+const AGAIN = undefined;
+const GONE: Verdict = {};
 
 const MOST_ROUNDS = 16;
 const MOST_CONFLICTS = 3;
@@ -59,7 +61,7 @@ class Reconcile {
       outcome: { reason: 'Progressing', message: RESTLESS },
       error: new RemoteError('Unavailable', RESTLESS),
     };
-    if (verdict.error !== undefined && !isExpected(verdict.error)) report.failed(verdict.error);
+    if (verdict.error !== undefined && !isKnownError(verdict.error)) report.failed(verdict.error);
     const result = Object.assign(this.#result, verdict);
     await this.#publish(verdict.outcome).catch((error: unknown) => {
       report.failed(error);
@@ -79,7 +81,7 @@ class Reconcile {
   async #round(): Round {
     const { task } = this;
     const { kind, store, resource } = task;
-    if (!store.latest(resource)) return {};
+    if (!store.latest(resource)) return GONE;
     this.#draft.rebase(resource);
     this.#takeRequest(resource);
     if (isReady(resource)) task.memory.readyAt = resource.metadata.generation;
@@ -106,7 +108,7 @@ class Reconcile {
     const { kind, memory, store } = this.task;
     const { resource } = io;
     // Each wait, for a lock or for a read, may outlast the spec.
-    if (store.latest(resource) !== resource) return undefined;
+    if (store.latest(resource) !== resource) return AGAIN;
     const isRefused = !isTerminating(resource) && io.refusal() !== undefined;
     if (!isRefused && lacksFinalizer(resource)) return this.#addFinalizer(resource);
 
@@ -114,8 +116,9 @@ class Reconcile {
     const seen = await this.#observe(io, subjects, isRefused);
     if (!('objects' in seen)) return seen;
     const latest = store.latest(resource);
-    if (!latest || wasEdited(resource, latest)) return undefined;
-    if (!subjectsOf(kind, io).every((subject) => subjects.includes(subject))) return undefined;
+    if (!latest || wasEdited(resource, latest)) return AGAIN;
+    // The reads may have led to an object whose lock is not held.
+    if (!subjectsOf(kind, io).every((subject) => subjects.includes(subject))) return AGAIN;
     memory.reread = undefined;
     this.#draft.update(seen.status);
     const holdsAnything = heldAmong(kind, io, seen.objects).length > 0;
@@ -144,9 +147,10 @@ class Reconcile {
     const selection = select(task, io, decision, seen);
     const targets = decision.targets.map(({ id }) => id);
     const willWrite = selection.steps.length > 0 || decision.successor !== undefined;
+    // No write rests on a copy: the next round reads these objects afresh, and plans again.
     if (willWrite && seen.isCopy && !targets.every((id) => reread.includes(id))) {
       task.memory.reread = targets;
-      return undefined;
+      return AGAIN;
     }
     this.#draft.update(decision.status, decision.conditions);
     this.#result.dueAt = decision.dueAt;
@@ -170,19 +174,13 @@ class Reconcile {
       if (step.effect === 'grant') task.report.undidLockOut(step.change);
     };
     const isCalledOff = () => pauseOf(task.kind, io, task.store.latest(io.resource))?.on !== this.#plannedUnder;
-    const failure = await execute(selection.steps, {
-      place: task,
-      caller: io,
-      subjects,
-      draft: this.#draft,
-      onDone,
-      isCalledOff,
-    });
-    if (!failure) return undefined;
+    const execution = { place: task, caller: io, subjects, draft: this.#draft, onDone, isCalledOff };
+    const failure = await execute(selection.steps, execution);
+    if (!failure) return AGAIN;
     if (failure.error !== undefined) task.memory.reread = decision.targets.map(({ id }) => id);
     if (isConflict(failure.error) && ++this.#conflicts.count < MOST_CONFLICTS) {
       Object.assign(this.#conflicts, { at: monotonic(), ofCreate: decision.targets.length === 0 });
-      return undefined;
+      return AGAIN;
     }
     return this.#stop(io, failure);
   }
@@ -212,11 +210,11 @@ class Reconcile {
 
   async #addFinalizer(resource: Resource): Round {
     await this.task.store.addFinalizer(resource);
-    return undefined;
+    return AGAIN;
   }
 
   async #letGo(): Round {
-    return (await this.task.store.removeFinalizer(this.task.resource)) ? {} : undefined;
+    return (await this.task.store.removeFinalizer(this.task.resource)) ? GONE : AGAIN;
   }
 }
 

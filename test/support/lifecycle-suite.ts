@@ -101,7 +101,7 @@ class Run<S extends Simulator> {
   }
 }
 
-/** Without status, an object that can carry no owner mark has to be adopted again, as the docs of its kind say. */
+/** Without status, an object that can carry no owner label has to be adopted again, as the docs of its kind say. */
 async function allowAdoptionOfUnmarked(rig: Rig): Promise<void> {
   for (const { definition } of rig.system.kinds.filter((kind) => kind.ownership === 'status')) {
     for (const { metadata } of (await rig.store.list(definition.type)).items) {

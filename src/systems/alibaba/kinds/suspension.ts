@@ -1,5 +1,5 @@
 import { timestamp } from '../../../kube/cluster.ts';
-import { isExpected, type Outcome, outcomeOf, type Step } from '../../../reconcile/index.ts';
+import { isKnownError, type Outcome, outcomeOf, type Step } from '../../../reconcile/index.ts';
 import type { Login } from '../api/ims.ts';
 import type { RamClient } from '../api/ram.ts';
 import type { AccessKey } from '../api/wire.ts';
@@ -79,7 +79,7 @@ export async function readLogin(caller: AlibabaCaller, name: string, mayFail: bo
   try {
     return { login: await caller.session.ims(caller.urgency).getLogin(name) };
   } catch (error) {
-    if (!mayFail || !isExpected(error)) throw error;
+    if (!mayFail || !isKnownError(error)) throw error;
     return { unread: { ...outcomeOf(error), poll: true } };
   }
 }
