@@ -3,6 +3,7 @@ import { keyOf, type Secret } from '../kube/cluster.ts';
 import type { Io, Outcome } from '../reconcile/index.ts';
 import { secretNameOf } from './fields.ts';
 import type { IssuedInput } from './issuer.ts';
+import { memoryOf, type Streak } from './memory.ts';
 
 // Slows down a resource whose credentials do not last. An edit of its spec, or a restart, begins afresh.
 
@@ -13,37 +14,24 @@ const PAUSE_AFTER_DISCARD_MS = 60 * 60_000;
 /** A credential that has lasted this long ends the count. */
 const LASTING_MS = 10 * 60_000;
 
-interface Streak {
-  generation?: number;
-  /** How many credentials in a row were stored out of turn, and when the last one was. */
-  count: number;
-  at: number;
-  /** When the last one is to be rotated, on the wall clock. */
-  rotatesAt?: number;
-  /** Why the last one was discarded. */
-  cause?: Outcome;
-}
-
-const streaks = new WeakMap<object, Streak>();
-
-function streakOf({ lifetime, resource }: Io): Streak | undefined {
-  const streak = streaks.get(lifetime);
-  return streak?.generation === resource.metadata.generation ? streak : undefined;
+function streakOf(io: Io): Streak | undefined {
+  const { streak } = memoryOf(io);
+  return streak?.generation === io.resource.metadata.generation ? streak : undefined;
 }
 
 export function noteStored(io: Io, rotatesAt: number): void {
   const { count = 0, at = 0, rotatesAt: turn = Number.POSITIVE_INFINITY } = streakOf(io) ?? {};
   const isFresh = turn <= io.now || monotonic() - at > LASTING_MS;
   const { generation } = io.resource.metadata;
-  streaks.set(io.lifetime, { generation, count: isFresh ? 1 : count + 1, at: monotonic(), rotatesAt });
+  memoryOf(io).streak = { generation, count: isFresh ? 1 : count + 1, at: monotonic(), rotatesAt };
 }
 
 export function noteDiscarded(io: Io, cause: Outcome): void {
-  streaks.set(io.lifetime, { generation: io.resource.metadata.generation, count: 0, at: monotonic(), cause });
+  memoryOf(io).streak = { generation: io.resource.metadata.generation, count: 0, at: monotonic(), cause };
 }
 
 /** Why no credential may be issued just now. */
-export function pauseOf(io: Io<IssuedInput>, secret: Secret | undefined): Outcome | undefined {
+export function backoffOf(io: Io<IssuedInput>, secret: Secret | undefined): Outcome | undefined {
   const { count = 0, at = 0, cause } = streakOf(io) ?? {};
   if (!cause && count < FREE_REPLACEMENTS) return undefined;
   const doubled = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** (count - FREE_REPLACEMENTS));

@@ -4,8 +4,8 @@ export { issuedFacts, rotationField, secretFields, secretNameOf } from './fields
 export type { CredentialSet, Listing, Stored, Trial } from './issuer.ts';
 export { issuedKind } from './kind.ts';
 export { loginSecretRef, readLogin } from './login.ts';
+export { isProven, noteProven } from './memory.ts';
 export { initialPassword, offerPassword } from './password.ts';
-export { isProven, noteProven } from './proven.ts';
 export { type CredentialRecord, idsIn, RECORD_ANNOTATION, recordOf } from './record.ts';
 export {
   deleteSecret,

@@ -41,7 +41,7 @@ export interface CredentialSet<C extends Credential> extends RemoteObject, Store
   /** A credential that waits in the Secret to replace the current one, and why it cannot sign in yet. */
   next?: { credential: C; refusal?: Outcome };
   /** Set while issuing backs off. */
-  pause?: Outcome;
+  backoff?: Outcome;
   /** The last credential that this process issued for the resource. */
   lastIssued?: string;
   /** Whether the reads show every write so far. */

@@ -1,5 +1,5 @@
 import { decodeSecret, type Freshness, type Io, type Seen } from '../reconcile/index.ts';
-import { pauseOf } from './backoff.ts';
+import { backoffOf } from './backoff.ts';
 import { secretNameOf } from './fields.ts';
 import type { Credential, CredentialSet, IssuedInput, Issuer, Stored } from './issuer.ts';
 import { memoryOf } from './memory.ts';
@@ -30,7 +30,7 @@ export async function observeSet<I extends IssuedInput, C extends Credential>(
     current: held?.credential,
     refusal: held?.refusal,
     next,
-    pause: pauseOf(io, stored.secret),
+    backoff: backoffOf(io, stored.secret),
     lastIssued: memoryOf(io).lastIssued,
     isSettled,
   };

@@ -50,7 +50,7 @@ function keep<I extends IssuedInput, C extends Credential>(
     if (next) return next.refusal ? noting(next.refusal, [current]) : [write.promote(next.credential)];
     const issue = immutability(set) ?? write.issue();
     if ('reason' in issue) return issue;
-    if (set.pause) return set.pause;
+    if (set.backoff) return set.backoff;
     if (former) return [];
     if (live.length < issuer.slots) return [issue];
     if (revocations.length > 0 || spared.length > 0) return [];

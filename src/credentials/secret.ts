@@ -26,7 +26,7 @@ export function someoneElses(secret: Secret): Outcome {
   return { reason: 'Conflict', message, poll: true };
 }
 
-export interface Contents {
+interface Contents {
   name: string;
   /** Default: the resource's own owner label. */
   owner?: string;

@@ -41,7 +41,7 @@ describe('an access key', () => {
     ['due, for a user out of sync', { revision: 2 }, {}, ['revoke Issued'], outOfSync],
     ["due, beside someone else's", { revision: 2 }, { others: ['theirs'] }, ['Conflict']],
     ['due, in an overlap', { revision: 2 }, overlapping(1), ['revoke Revoked']],
-    ['due, in a pause', { revision: 2 }, { pause: { reason: 'Conflict' } }, ['Conflict']],
+    ['due, in a backoff', { revision: 2 }, { backoff: { reason: 'Conflict' } }, ['Conflict']],
     ['in an overlap', {}, overlapping(59), []],
     ['after an overlap', {}, overlapping(61), ['revoke Revoked']],
     ['refused, after an overlap', {}, { ...overlapping(61), refusal }, ['Unauthorized']],
