@@ -4,7 +4,7 @@ import { system } from '../../../../src/systems/alibaba/system.ts';
 import { ComparedWorld } from '../../../support/schedules/compared-world.ts';
 import { TENANTS } from '../../../support/schedules/ownership.ts';
 import { manages, ownerLabelOf, readyOf } from '../../../support/schedules/resources.ts';
-import { CREDENTIALS } from '../../../support/schedules/world.ts';
+import { CREDENTIALS, RESYNC_MS } from '../../../support/schedules/world.ts';
 import { KEY, PASSWORD_SECRET, populate, USER } from './cast.ts';
 import { flawInObjects, isAttached, JUSTIFICATIONS, stillLimits } from './convergence.ts';
 import { isInOverlap, keyIDIn, without } from './facts.ts';
@@ -32,6 +32,8 @@ export class RamWorld extends ComparedWorld {
   readonly keysDisabled = new Set<string>();
   readonly goneUsers = [];
   #passwords = 0;
+  /** From then on, reads show every change. */
+  #lagEndsAt = 0;
 
   constructor(schedule, clock) {
     const ram = new AlibabaSimulator(schedule.switches);
@@ -94,6 +96,8 @@ export class RamWorld extends ComparedWorld {
   }
 
   override async unsettled(): Promise<string[]> {
+    // A lag outside the fault model outlasts the wait that follows the last fault.
+    if (this.clock.now <= this.#lagEndsAt + RESYNC_MS + 1000) return ['No resync has seen every change'];
     const flaws = this.objects(USER)
       .filter(isKept)
       .flatMap((user) => flawInKeptUser(this, user) ?? []);
@@ -122,6 +126,7 @@ export class RamWorld extends ComparedWorld {
 
   override onChange(change, isByHand: boolean): void {
     const { kind, id, before, after } = change;
+    this.#lagEndsAt = Math.max(this.#lagEndsAt, this.ram.quirks.lagMs && this.clock.now + this.ram.quirks.lagMs);
     if (before?.login?.password !== after?.login?.password) this.resetsOwed.delete(id);
     for (const grant of without(before?.grants, after?.grants)) this.grantsMade.delete(`${id} ${grant}`);
     this.#spareIfDisabled(change);
