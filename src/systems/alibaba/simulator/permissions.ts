@@ -1,21 +1,34 @@
 import type { Context } from './context.ts';
-import { coversAction, coversResource, permits, statementsOf } from './policy-language.ts';
-import type { Principal, State } from './state.ts';
+import { coversAction, coversResource, permits, type Statement, statementsOf } from './policy-language.ts';
+import type { Principal, State, Version } from './state.ts';
 
-function documentsOf(state: State, principals: (Principal | undefined)[]): string[] {
-  return principals
-    .flatMap((principal) => [...(principal?.policies.keys() ?? [])])
-    .map((id) => state.Policy.get(id))
-    .flatMap((policy) => policy?.versions.filter(({ id }) => id === policy.defaultVersion) ?? [])
-    .map((version) => version.document);
+/** A version never changes, and every call is checked against the caller's. */
+const parsed = new WeakMap<Version, Statement[]>();
+
+function statementsIn(version: Version): Statement[] {
+  const statements = parsed.get(version) ?? statementsOf(version.document, 'permission') ?? [];
+  parsed.set(version, statements);
+  return statements;
+}
+
+function attachedTo(state: State, principals: (Principal | undefined)[]): Statement[] {
+  const statements: Statement[] = [];
+  for (const principal of principals) {
+    for (const policyId of principal?.policies.keys() ?? []) {
+      const policy = state.Policy.get(policyId);
+      const version = policy?.versions.find(({ id }) => id === policy.defaultVersion);
+      if (version) statements.push(...statementsIn(version));
+    }
+  }
+  return statements;
 }
 
 /** Whether the caller's policies allow an action on a resource such as `user/ada`. Conditions are not evaluated. */
 export function mayCall({ caller, state, account }: Context, action: string, resource: string): boolean {
   const arn = `acs:ram:*:${account.accountId}:${resource}`;
-  const allow = (documents: string[]) =>
+  const allow = (statements: Statement[]) =>
     permits(
-      documents.flatMap((document) => statementsOf(document, 'permission') ?? []),
+      statements,
       (statement) =>
         coversAction(statement, action) &&
         (coversResource(statement, arn) || coversResource(statement, arn.replace(':*:', '::'))),
@@ -23,11 +36,14 @@ export function mayCall({ caller, state, account }: Context, action: string, res
   if (caller.type === 'Account') return true;
   if (caller.type === 'AssumedRoleUser') {
     const { roleId, policy } = caller.session;
-    return allow(documentsOf(state, [state.Role.get(roleId)])) && (policy === undefined || allow([policy]));
+    return (
+      allow(attachedTo(state, [state.Role.get(roleId)])) &&
+      (policy === undefined || allow(statementsOf(policy, 'permission') ?? []))
+    );
   }
   const user = state.User.get(caller.userId);
   const groups = [...(user?.groups.keys() ?? [])].map((id) => state.Group.get(id));
-  return allow(documentsOf(state, [user, ...groups]));
+  return allow(attachedTo(state, [user, ...groups]));
 }
 
 /** The resource that a RAM action is checked against. Creating an entity is checked against all of its kind. */

@@ -11,7 +11,10 @@ export interface Statement {
   Condition?: Record<string, Record<string, string | string[]>>;
 }
 
-export const listOf = <T>(value: T | T[] | undefined): T[] => (value === undefined ? [] : ([value].flat() as T[]));
+export const listOf = <T>(value: T | T[] | undefined): T[] => {
+  if (value === undefined) return [];
+  return Array.isArray(value) ? value : [value];
+};
 const isTexts = (value: unknown) => listOf(value).length > 0 && listOf(value).every((item) => typeof item === 'string');
 
 function isStatement(value: unknown, kind: 'permission' | 'trust'): boolean {
@@ -43,6 +46,7 @@ export const reformat = (document: string): string =>
 
 function matches(patterns: string | string[] | undefined, text: string): boolean {
   return listOf(patterns).some((pattern) => {
+    if (pattern === '*') return true;
     const source = pattern
       .replace(/[^\w*?]/g, '\\$&')
       .replaceAll('*', '.*')

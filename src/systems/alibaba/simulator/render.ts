@@ -1,15 +1,23 @@
 import type { HttpReply } from '../../../remote/message.ts';
+import { isJsonObject, type Json } from '../../../simulation/json.ts';
 import { jsonReply } from '../../../simulation/reply.ts';
 import type { Result } from './context.ts';
 import type { Quirks } from './quirks.ts';
 
 /** Writes unset fields and empty lists the way the quirks ask. */
 export function shaped(result: Result, { emptyLists, unsetFields }: Quirks): Result {
-  const text = JSON.stringify(result, (_, value: unknown) => {
+  function shape(value: unknown): unknown {
     if (value === undefined || value === '') return unsetFields === 'empty' ? '' : undefined;
-    return emptyLists === 'omitted' && Array.isArray(value) && value.length === 0 ? undefined : value;
-  });
-  return JSON.parse(text) as Result;
+    if (Array.isArray(value)) return emptyLists === 'omitted' && value.length === 0 ? undefined : value.map(shape);
+    if (!isJsonObject(value)) return value;
+    const fields: Json = {};
+    for (const name in value) {
+      const field = shape(value[name]);
+      if (field !== undefined) fields[name] = field;
+    }
+    return fields;
+  }
+  return shape(result) as Result;
 }
 
 function element(name: string, value: unknown): string {

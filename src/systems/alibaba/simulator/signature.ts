@@ -4,10 +4,13 @@ import { missing, Refusal } from './refusal.ts';
 
 type Pairs = [string, string][];
 
-/** What a request says about itself, whichever signature version it uses. */
-export interface Envelope {
+export interface Address {
   action: string;
   version: string;
+}
+
+/** What a request says about itself, whichever signature version it uses. */
+export interface Envelope extends Address {
   params: Map<string, string>;
   wantsJson: boolean;
   /** Throws if a part of the signature is missing. */
@@ -87,6 +90,11 @@ function proofV3({ method, headers, body = '' }: HttpRequest, query: Pairs): Pro
   };
 }
 
+export function addressOf(request: HttpRequest): Address {
+  const { authorization, 'x-acs-action': action = '', 'x-acs-version': version = '' } = request.headers;
+  return authorization === undefined ? openEnvelope(request) : { action, version };
+}
+
 export function openEnvelope(request: HttpRequest): Envelope {
   const { path, headers, body } = request;
   const query = [...new URLSearchParams(path.includes('?') ? path.slice(path.indexOf('?')) : '')];
@@ -101,9 +109,10 @@ export function openEnvelope(request: HttpRequest): Envelope {
       proof: () => proofV1(request.method, params),
     };
   }
+  const { action, version } = addressOf(request);
   return {
-    action: headers['x-acs-action'] ?? '',
-    version: headers['x-acs-version'] ?? '',
+    action,
+    version,
     params,
     wantsJson: headers.accept?.includes('json') ?? false,
     proof: () => proofV3(request, query),

@@ -16,7 +16,7 @@ import { mayCall, resourceOf } from './permissions.ts';
 import { defaultQuirks, defaultQuotas, type Quirks } from './quirks.ts';
 import { forbidden, missing, Refusal } from './refusal.ts';
 import { render, shaped } from './render.ts';
-import { type Envelope, openEnvelope } from './signature.ts';
+import { type Address, addressOf, type Envelope, openEnvelope } from './signature.ts';
 import { newState, type State } from './state.ts';
 
 const RAM = '2015-05-01';
@@ -37,7 +37,7 @@ export const ACTIONS = new Map<string, { version: string; run: Actions[string] }
   ...Object.entries(imsActions).map(([name, run]) => [name, { version: IMS, run }] as const),
 ]);
 
-const actionOf = ({ action, version }: Envelope): string => (version === IMS ? `ims:${action}` : action);
+const actionOf = ({ action, version }: Address): string => (version === IMS ? `ims:${action}` : action);
 const isWrite = (action: string) => !/^(ims:)?(Get|List)/.test(action);
 
 export interface KeyPair {
@@ -87,7 +87,7 @@ export class AlibabaSimulator extends Simulator {
   }
 
   protected classify(request: HttpRequest): RequestKind {
-    const action = actionOf(openEnvelope(request));
+    const action = actionOf(addressOf(request));
     const known = ACTIONS.has(action);
     return { route: known ? action : 'unknown', write: known && isWrite(action), loggedPath: '/' };
   }
