@@ -4,6 +4,7 @@ import type { IssuedFacts, IssuedSpec } from './fields.ts';
 import type { CredentialRecord } from './record.ts';
 
 export type IssuedInput = Input<IssuedSpec, IssuedFacts>;
+export type IssuedStep = Step<Io<IssuedInput>>;
 
 /** A credential that the remote system still accepts. */
 export interface Credential {
@@ -31,7 +32,7 @@ export interface Stored {
 }
 
 /** A resource's Secret and its credentials, which the core treats as one remote object. */
-export interface CredentialSet<C extends Credential> extends RemoteObject, Stored {
+export interface CredentialSet<C extends Credential = Credential> extends RemoteObject, Stored {
   live: C[];
   others: string[];
   /** The credential that the Secret holds, if its value is right. */
@@ -59,7 +60,7 @@ export interface Issued {
 }
 
 /** The steps with which the making of a credential ends. */
-export interface Endings<I extends IssuedInput, C extends Credential> {
+interface Endings<I extends IssuedInput, C extends Credential> {
   store: (issued: Issued) => Step<Io<I>>;
   /** Revokes one that must not be handed out. The next would be no better, so issuing pauses. */
   discard: (credential: C, why: Outcome) => Step<Io<I>> | undefined;
@@ -69,7 +70,7 @@ export interface Endings<I extends IssuedInput, C extends Credential> {
 export type Trial = 'works' | 'wrong' | Outcome;
 
 /** What a system supplies so that its credentials are issued, stored and rotated. Only what is given an `Io` calls out. */
-export interface Issuer<I extends IssuedInput, C extends Credential = Credential>
+export interface Issuer<I extends IssuedInput = IssuedInput, C extends Credential = Credential>
   extends Pick<Kind<I, CredentialSet<C>>, 'definition' | 'subjects' | 'refusal' | 'pausedWith'> {
   /** How many credentials may be alive at once. */
   slots: number;
@@ -99,7 +100,7 @@ export interface Issuer<I extends IssuedInput, C extends Credential = Credential
   transfer?(input: I, set: CredentialSet<C>, successor: I): Transfer<I>;
 }
 
-export interface Transfer<I extends IssuedInput> extends Pick<Plan<I>, 'inherited'> {
+interface Transfer<I extends IssuedInput> extends Pick<Plan<I>, 'inherited'> {
   /** Credentials that the successor could not find, and that therefore end. */
   lost?: string[];
   /** They give the credentials the successor's owner label. */

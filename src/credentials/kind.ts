@@ -5,12 +5,14 @@ import { observeSet } from './observe.ts';
 import { planSet } from './plan.ts';
 import { recordOf } from './record.ts';
 
+type IssuedKind = Kind<IssuedInput, CredentialSet>;
+
 /** A kind that issues a credential, keeps it in a Secret and rotates it. Resources compete for the Secret. */
-export function issuedKind<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-): Kind<I, CredentialSet<C>> {
+export function issuedKind<I extends IssuedInput, C extends Credential>(ofSystem: Issuer<I, C>): IssuedKind {
+  // It gets back only its own inputs and credentials, so the shared code need not know their types.
+  const issuer: Issuer = ofSystem;
   const { definition, subjects, refusal, pausedWith } = issuer;
-  const empty: CredentialSet<C> = { id: '', live: [], others: [], isSettled: true };
+  const empty: CredentialSet = { id: '', live: [], others: [], isSettled: true };
   return {
     definition,
     subjects,
@@ -26,7 +28,6 @@ export function issuedKind<I extends IssuedInput, C extends Credential>(
       const record = recordOf(secret);
       return record?.revision === input.spec.revision && issuer.isFor?.(input, record.subject) === true;
     },
-    successors: (input, { live }) =>
-      (input.rivals() as I[]).filter((rival) => issuer.suits?.(rival, input, live) ?? true),
+    successors: (input, { live }) => input.rivals().filter((rival) => issuer.suits?.(rival, input, live) ?? true),
   };
 }

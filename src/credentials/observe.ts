@@ -1,24 +1,24 @@
 import { decodeSecret, type Freshness, type Io, type Seen } from '../reconcile/index.ts';
 import { backoffOf } from './backoff.ts';
-import { secretNameOf } from './fields.ts';
+import { type IssuedFacts, secretNameOf } from './fields.ts';
 import type { Credential, CredentialSet, IssuedInput, Issuer, Stored } from './issuer.ts';
 import { memoryOf } from './memory.ts';
 import { idsIn, nextValuesIn, recordOf } from './record.ts';
 import { isOwnSecret, ownerOfSecret, readSecret } from './secret.ts';
 
 /** Reads a resource's Secret, lists its credentials and tries the one in the Secret. */
-export async function observeSet<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  io: Io<I>,
+export async function observeSet(
+  issuer: Issuer,
+  io: Io<IssuedInput>,
   { isSettled }: Freshness,
-): Promise<Seen<CredentialSet<C>, I['status']>> {
+): Promise<Seen<CredentialSet, IssuedFacts>> {
   const stored = await readStored(io);
   const listing = await listOwn(issuer, io, stored, isSettled);
   if (!listing) return { unsure: 'A recent change may not show.' };
   const { live, others = [], status } = listing;
   const { held, next } = await tryStored(issuer, io, stored, live);
   const owner = live.length > 0 || stored.former ? io.ownerLabel : ownerOfSecret(io, stored.secret);
-  const set: CredentialSet<C> = {
+  const set: CredentialSet = {
     ...stored,
     // It goes into the status, which vouches for a credential, so it never comes from the record alone.
     id: (held?.credential ?? live[0])?.id ?? '',
@@ -38,12 +38,7 @@ export async function observeSet<I extends IssuedInput, C extends Credential>(
 }
 
 /** Undefined when the list may only lag. */
-async function listOwn<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  io: Io<I>,
-  stored: Stored,
-  isSettled: boolean,
-) {
+async function listOwn(issuer: Issuer, io: Io<IssuedInput>, stored: Stored, isSettled: boolean) {
   const { secret, record } = stored;
   const memory = memoryOf(io);
   if (isSettled) memory.revoked = [];
@@ -62,12 +57,7 @@ async function listOwn<I extends IssuedInput, C extends Credential>(
 }
 
 /** Tries the credential that the Secret holds, and the one that waits there to follow it. */
-async function tryStored<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  io: Io<I>,
-  { secret, record }: Stored,
-  live: C[],
-) {
+async function tryStored(issuer: Issuer, io: Io<IssuedInput>, { secret, record }: Stored, live: Credential[]) {
   if (!secret || !record || !isOwnSecret(io, secret)) return {};
   const attempt = async (id: string | undefined, data: Record<string, string>) => {
     const credential = live.find((it) => it.id === id);

@@ -1,23 +1,20 @@
 import { keyOf, timestamp } from '../kube/cluster.ts';
-import type { Goal, Io, Outcome, Plan, Step } from '../reconcile/index.ts';
+import type { Goal, Outcome, Plan } from '../reconcile/index.ts';
 import { isPaused } from '../schema/annotations.ts';
 import { isTerminating } from '../schema/resource.ts';
 import { type IssuedFacts, secretNameOf } from './fields.ts';
-import type { Credential, CredentialSet, IssuedInput, Issuer } from './issuer.ts';
+import type { Credential, CredentialSet, IssuedInput, IssuedStep, Issuer } from './issuer.ts';
 import { isOwnSecret, someoneElses } from './secret.ts';
 import { inOneGo, Steps } from './steps.ts';
 import { retiresAt, rotatesAt } from './times.ts';
+
+type IssuedPlan = Plan<IssuedInput>;
 
 /** However long `handoverPeriod` is, and however often the operator restarts. */
 const LONGEST_HANDOVER_MS = 30_000;
 
 /** Pure: what to issue, amend, revoke or hand over. */
-export function planSet<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  set: CredentialSet<C>,
-  goal: Goal<I>,
-): Plan<I> {
+export function planSet(issuer: Issuer, input: IssuedInput, set: CredentialSet, goal: Goal<IssuedInput>): IssuedPlan {
   if (goal === 'absent') return remove(issuer, input, set);
   if (goal !== 'present') return transfer(issuer, input, set, goal.transferTo);
   if (input.isObserving) return { ...issuer.keep(input, set), steps: [] };
@@ -25,17 +22,13 @@ export function planSet<I extends IssuedInput, C extends Credential>(
   return keep(issuer, input, isUnwanted ? { ...set, current: undefined, refusal: undefined } : set);
 }
 
-function keep<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  set: CredentialSet<C>,
-): Plan<I> {
+function keep(issuer: Issuer, input: IssuedInput, set: CredentialSet): IssuedPlan {
   const { spec, now } = input;
   const { live, current, record, former } = set;
   const write = new Steps(issuer, input, set);
   const { rotation, next } = rotationOf(input, set);
   const unwanted = live.filter((it) => issuer.isUnwanted(input, it, record));
-  const endOf = (it: C) => (unwanted.includes(it) ? 0 : retiresAt(spec, record, it.id));
+  const endOf = (it: Credential) => (unwanted.includes(it) ? 0 : retiresAt(spec, record, it.id));
   const earlier = live.filter((it) => it !== current && it !== next?.credential && !isInUse(issuer, input, it));
   // While the current credential is refused, one in its overlap may be the only one that works.
   const spared = set.refusal ? earlier.filter((it) => endOf(it) > 0) : [];
@@ -44,7 +37,7 @@ function keep<I extends IssuedInput, C extends Credential>(
   const obstacle = protection(issuer, input, former ? live : unwanted) ?? foreignSecret(input, set);
 
   /** One stage at a time: a slot is freed, and an earlier Secret deleted, before anything is issued. */
-  function replace(): Step<Io<I>>[] | Outcome {
+  function replace(): IssuedStep[] | Outcome {
     // The core lets a refused resource revoke, and a replacement would pass for that.
     if (obstacle || input.refusal() !== undefined) return [];
     if (next) return next.refusal ? noting(next.refusal, [current]) : [write.promote(next.credential)];
@@ -65,14 +58,14 @@ function keep<I extends IssuedInput, C extends Credential>(
     ...own,
     steps: [...revocations, ...(own.steps ?? []), ...write.deleteSecret(former), ...steps],
     blocked: obstacle ?? wait ?? own.blocked ?? (set.refusal && noting(set.refusal, spared)),
-    status: { ...factsOf(input, set), ...own.status } as Plan<I>['status'],
+    status: { ...factsOf(input, set), ...own.status },
     dueAt: firstAfter(now, [rotation, ...retiring.map(endOf)]),
     isExpected: current !== undefined && !own.steps?.length,
   };
 }
 
 /** When the credential is to be replaced and, if that time has come, the one that waits to follow it. */
-function rotationOf<C extends Credential>({ spec, now }: IssuedInput, { current, record, next }: CredentialSet<C>) {
+function rotationOf({ spec, now }: IssuedInput, { current, record, next }: CredentialSet) {
   const rotation = current && record ? rotatesAt(spec, record) : 0;
   return { rotation, next: current && rotation <= now ? next : undefined };
 }
@@ -85,11 +78,7 @@ function noting(refusal: Outcome, kept: (Credential | undefined)[]): Outcome {
   return ids ? { ...refusal, message: `${refusal.message} Until then, ${ids} is kept.` } : refusal;
 }
 
-function remove<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  set: CredentialSet<C>,
-): Plan<I> {
+function remove(issuer: Issuer, input: IssuedInput, set: CredentialSet): IssuedPlan {
   const write = new Steps(issuer, input, set);
   const users = set.live.flatMap((it) => issuer.usedBy(input, it));
   if (users.length === 0) return removeUnused(issuer, input, set);
@@ -101,11 +90,7 @@ function remove<I extends IssuedInput, C extends Credential>(
 }
 
 /** A GitOps tool may prune before it applies, so the credential in the Secret waits briefly for a successor. */
-function removeUnused<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  set: CredentialSet<C>,
-): Plan<I> {
+function removeUnused(issuer: Issuer, input: IssuedInput, set: CredentialSet): IssuedPlan {
   const write = new Steps(issuer, input, set);
   const { live, current, secret, former, record } = set;
   const dueAt = Date.parse(input.resource.metadata.deletionTimestamp ?? '') + LONGEST_HANDOVER_MS;
@@ -118,12 +103,7 @@ function removeUnused<I extends IssuedInput, C extends Credential>(
   return { steps: [...atOnce, ...write.revoke([current]).map((step) => ({ ...step, destroys: true }))], dueAt };
 }
 
-function transfer<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  set: CredentialSet<C>,
-  successor: I,
-): Plan<I> {
+function transfer(issuer: Issuer, input: IssuedInput, set: CredentialSet, successor: IssuedInput): IssuedPlan {
   const write = new Steps(issuer, input, set);
   const { lost = [], steps = [], intent, inherited } = issuer.transfer?.(input, set, successor) ?? {};
   const revocations = write.revoke(set.live.filter((it) => lost.includes(it.id) && !isInUse(issuer, input, it)));
@@ -132,7 +112,7 @@ function transfer<I extends IssuedInput, C extends Credential>(
   return { steps: move ? [...revocations, move] : revocations, inherited };
 }
 
-function factsOf({ spec, resource }: IssuedInput, { record, former }: CredentialSet<Credential>): IssuedFacts {
+function factsOf({ spec, resource }: IssuedInput, { record, former }: CredentialSet): IssuedFacts {
   if (!record || former) return {};
   const next = rotatesAt(spec, record);
   return {
@@ -142,26 +122,21 @@ function factsOf({ spec, resource }: IssuedInput, { record, former }: Credential
   };
 }
 
-const isInUse = <I extends IssuedInput, C extends Credential>(issuer: Issuer<I, C>, input: I, it: C): boolean =>
-  issuer.usedBy(input, it).length > 0;
+const isInUse = (issuer: Issuer, input: IssuedInput, it: Credential): boolean => issuer.usedBy(input, it).length > 0;
 
-function protection<I extends IssuedInput, C extends Credential>(
-  issuer: Issuer<I, C>,
-  input: I,
-  doomed: C[],
-): Outcome | undefined {
+function protection(issuer: Issuer, input: IssuedInput, doomed: Credential[]): Outcome | undefined {
   if (!doomed.some((it) => isInUse(issuer, input, it))) return undefined;
   const message = `The operator signs in with this credential. First point the ${input.connection.kind} at another.`;
   return { reason: 'Protected', message };
 }
 
 /** A set with another's owner label is planned for only once the core has cleared it for adoption. */
-function foreignSecret(input: IssuedInput, { secret, owner }: CredentialSet<Credential>): Outcome | undefined {
+function foreignSecret(input: IssuedInput, { secret, owner }: CredentialSet): Outcome | undefined {
   const isAdopting = owner !== undefined && owner !== input.ownerLabel;
   return secret && !isOwnSecret(input, secret) && !isAdopting ? someoneElses(secret) : undefined;
 }
 
-function immutability({ secret }: CredentialSet<Credential>): Outcome | undefined {
+function immutability({ secret }: CredentialSet): Outcome | undefined {
   if (!secret?.immutable) return undefined;
   const message = `Secret ${keyOf(secret.metadata)} is immutable. Delete it, and it is made again.`;
   return { reason: 'Conflict', message };

@@ -1,27 +1,34 @@
 import { keyOf, type Secret } from '../kube/cluster.ts';
-import { type Caller, decodeSecret, type Io, type Outcome, type Step } from '../reconcile/index.ts';
+import { type Change, decodeSecret, inTurn, type Io, type Outcome } from '../reconcile/index.ts';
 import { noteDiscarded, noteStored } from './backoff.ts';
 import { secretNameOf } from './fields.ts';
-import type { Credential, CredentialSet, Issued, IssuedInput, Issuer } from './issuer.ts';
+import type { Credential, CredentialSet, Issued, IssuedInput, IssuedStep, Issuer } from './issuer.ts';
 import { memoryOf } from './memory.ts';
 import { type CredentialRecord, nextValuesIn, underNextKeys } from './record.ts';
 import { checkWritable, deleteSecret, isOwnSecret, writeSecret } from './secret.ts';
 import { rotatesAt } from './times.ts';
 
+const secretStep = (change: Change, write: (io: Io<IssuedInput>) => Promise<unknown>): IssuedStep => ({
+  effect: 'neutral',
+  isLocal: true,
+  change,
+  run: (io) => write(io).then(() => undefined),
+});
+
 /** The writes that a plan for one credential set is made of. */
-export class Steps<I extends IssuedInput, C extends Credential> {
+export class Steps {
   readonly #name: string;
 
   constructor(
-    private readonly issuer: Issuer<I, C>,
-    private readonly input: I,
-    private readonly set: CredentialSet<C>,
+    private readonly issuer: Issuer,
+    private readonly input: IssuedInput,
+    private readonly set: CredentialSet,
   ) {
     this.#name = secretNameOf(input.resource);
   }
 
   /** Replacing a credential takes access away from whoever has the old one, so it runs in a blocked plan too. */
-  issue(): Step<Io<I>> | Outcome {
+  issue(): IssuedStep | Outcome {
     const { set } = this;
     const step = this.issuer.issue(this.input, set, {
       store: (issued) => (issued.isUntried && this.#isCurrentInUse ? this.#stage(issued) : this.#store(issued)),
@@ -35,7 +42,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
       // The id tells this step from the one before it, until the reply gives the new one.
       change: { ...step.change, id: set.lastIssued },
       guard: async (io) => (await step.guard?.(io)) ?? checkWritable(io, set.secret, { name: this.#name }),
-      intent: (status) => ({ ...step.intent?.(status), secretName: this.#name }) as Partial<Io<I>['status']>,
+      intent: (status) => ({ ...step.intent?.(status), secretName: this.#name }),
       async run(io) {
         const done = await step.run(io);
         memoryOf(io).lastIssued = done?.created;
@@ -45,16 +52,16 @@ export class Steps<I extends IssuedInput, C extends Credential> {
   }
 
   /** Makes the credential that waited in the Secret the current one. */
-  promote({ id }: C): Step<Io<I>> {
+  promote({ id }: Credential): IssuedStep {
     const data = nextValuesIn(this.#values);
     return { ...this.#store({ id, subject: this.set.record?.subject ?? '', data }), effect: 'revoke', replaces: true };
   }
 
-  revoke(credentials: C[]): Step<Io<I>>[] {
+  revoke(credentials: Credential[]): IssuedStep[] {
     return credentials.flatMap((credential) => {
       const step = this.issuer.revoke?.(this.input, credential);
       if (!step) return [];
-      const run = async (io: Io<I>) => {
+      const run = async (io: Io<IssuedInput>) => {
         const done = await step.run(io);
         const memory = memoryOf(io);
         memory.revoked.push(credential.id);
@@ -66,7 +73,7 @@ export class Steps<I extends IssuedInput, C extends Credential> {
   }
 
   /** Brings the keys that follow from the connection up to date. */
-  derive(): Step<Io<I>>[] {
+  derive(): IssuedStep[] {
     const { secret } = this.set;
     const values = this.#values;
     const outdated = Object.entries(this.issuer.derive?.(this.input, values) ?? {}).filter(
@@ -75,34 +82,29 @@ export class Steps<I extends IssuedInput, C extends Credential> {
     if (outdated.length === 0) return [];
     const change = { action: 'Updated', what: this.#describe(), fields: outdated.map(([key]) => key) };
     const contents = { name: this.#name, data: Object.fromEntries(outdated) };
-    return [
-      { effect: 'neutral', isLocal: true, change, run: (io) => writeSecret(io, secret, contents).then(() => ({})) },
-    ];
+    return [secretStep(change, (io) => writeSecret(io, secret, contents))];
   }
 
-  deleteSecret(secret: Secret | undefined): Step<Io<I>>[] {
+  deleteSecret(secret: Secret | undefined): IssuedStep[] {
     if (!secret || !isOwnSecret(this.input, secret)) return [];
     const change = { action: 'Deleted', what: this.#describe(secret.metadata.name) };
-    return [
-      { effect: 'neutral', isLocal: true, change, ends: this.#isOneThingLeft, run: (io) => deleteSecret(io, secret) },
-    ];
+    return [{ ...secretStep(change, (io) => deleteSecret(io, secret)), ends: this.#isOneThingLeft }];
   }
 
-  handOverSecret({ ownerLabel: owner }: I): Step<Io<I>>[] {
+  handOverSecret({ ownerLabel: owner }: IssuedInput): IssuedStep[] {
     const { secret } = this.set;
     if (!isOwnSecret(this.input, secret)) return [];
     const values = { owner: { from: this.input.ownerLabel, to: owner } };
     const change = { action: 'HandedOver', what: this.#describe(), fields: ['owner'], values };
-    const run = (io: Io<I>) => writeSecret(io, secret, { name: this.#name, owner }).then(() => ({}));
-    return [{ effect: 'neutral', isLocal: true, change, run }];
+    return [secretStep(change, (io) => writeSecret(io, secret, { name: this.#name, owner }))];
   }
 
-  #store({ id, subject, data, renewAt }: Issued): Step<Io<I>> {
+  #store({ id, subject, data, renewAt }: Issued): IssuedStep {
     const { secret, record: before, live, current } = this.set;
     const retiring = (before?.retiring ?? []).filter((old) => live.some((it) => it.id === old.id));
     const staged = Object.keys(underNextKeys(nextValuesIn(this.#values)));
     const values = { ...Object.fromEntries(staged.map((key) => [key, undefined])), ...data };
-    const run = async (io: Io<I>) => {
+    return secretStep({ action: 'Stored', what: `the credential in ${this.#describe()}`, id }, async (io) => {
       const now = new Date(io.now).toISOString();
       const record: CredentialRecord = {
         id,
@@ -112,38 +114,23 @@ export class Steps<I extends IssuedInput, C extends Credential> {
         renewAt: renewAt === undefined ? undefined : new Date(renewAt).toISOString(),
         retiring: current ? [...retiring, { id: current.id, since: now }] : retiring,
       };
-      await writeSecret(io, secret, {
-        name: this.#name,
-        record,
-        data: { ...values, ...this.issuer.derive?.(io, data) },
-      });
+      const derived = this.issuer.derive?.(io, data);
+      await writeSecret(io, secret, { name: this.#name, record, data: { ...values, ...derived } });
       noteStored(io, rotatesAt(io.spec, record));
-    };
-    return {
-      effect: 'neutral',
-      isLocal: true,
-      change: { action: 'Stored', what: `the credential in ${this.#describe()}`, id },
-      run,
-    };
+    });
   }
 
   /** Puts it beside the credential that the operator signs in with, which stays until this one has worked. */
-  #stage({ id, data }: Issued): Step<Io<I>> {
+  #stage({ id, data }: Issued): IssuedStep {
     const { secret, record: before } = this.set;
     const record = before && { ...before, next: { id, revision: this.input.spec.revision } };
-    const run = async (io: Io<I>) => {
+    return secretStep({ action: 'Stored', what: `the next credential in ${this.#describe()}`, id }, async (io) => {
       await writeSecret(io, secret, { name: this.#name, record, data: underNextKeys(data) });
       noteStored(io, Number.POSITIVE_INFINITY);
-    };
-    return {
-      effect: 'neutral',
-      isLocal: true,
-      change: { action: 'Stored', what: `the next credential in ${this.#describe()}`, id },
-      run,
-    };
+    });
   }
 
-  #discard(credential: C, why: Outcome): Step<Io<I>> | undefined {
+  #discard(credential: Credential, why: Outcome): IssuedStep | undefined {
     const [step] = this.revoke([credential]);
     const ends = this.set.owner !== this.input.ownerLabel;
     return step && { ...step, ends, run: (io) => step.run(io).finally(() => noteDiscarded(io, why)) };
@@ -168,8 +155,8 @@ export class Steps<I extends IssuedInput, C extends Credential> {
   }
 }
 
-/** One step that makes these writes in order, with no reconcile of another resource between them. */
-export function inOneGo<C extends Caller>([step, ...rest]: Step<C>[]): Step<C> | undefined {
-  if (!step || rest.length === 0) return step && { ...step, ends: true };
-  return { ...step, run: async (io) => ({ ...(await step.run(io)), next: inOneGo(rest) }) };
+/** One step that makes these writes in order, with no reconcile of another resource between them. The last one ends. */
+export function inOneGo(steps: IssuedStep[]): IssuedStep | undefined {
+  const [first, ...rest] = steps.map((step) => (step === steps.at(-1) ? { ...step, ends: true } : step));
+  return first && inTurn(first, rest);
 }
