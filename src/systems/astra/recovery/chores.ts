@@ -1,4 +1,4 @@
-import { type Chore, type Freshness, mayBeReviving, type Notice, sharingOwner } from '../../../reconcile/index.ts';
+import { type Chore, type Freshness, mayBeReviving, sharingOwner } from '../../../reconcile/index.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
 import { type Group, labelOf, type User } from '../api/model.ts';
 import { DELETED_AT_LABEL, isDeleted } from '../kinds/labels.ts';
@@ -50,28 +50,30 @@ async function stepsFor(
 }
 
 /** Users inside their window cost no call. */
-export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraSession>> {
-  const { connection, inventory } = session;
-  if (isTerminating(connection.resource)) return;
-  const view = { session, connection, dependsOn() {} };
+function dueDeletions(view: AccountView): Managed[] {
+  const { inventory } = view.session;
   const due: Managed[] = [];
   for (const user of inventory.users.values())
     if (isDeleted(user) && (isToBeDisabled(user) || isPurgeDue(view, user))) due.push(user);
   for (const others of [inventory.groups, inventory.bindings])
     for (const it of others.values()) if (isDeleted(it)) due.push(it);
-  const refusals = new Refusals();
-  for (const object of due.filter((it) => isDeletedHere(view, it))) {
+  return due.filter((it) => isDeletedHere(view, it));
+}
+
+const REMEDY = 'Git has deleted it, so it goes as soon as that is allowed. To keep it, declare it again.';
+
+export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraSession>> {
+  const { connection } = session;
+  if (isTerminating(connection.resource)) return;
+  const view = { session, connection, dependsOn() {} };
+  const refusals = new Refusals('DeletionDeferred', REMEDY);
+  for (const object of dueDeletions(view)) {
     yield {
       subjects: ['role' in object ? object.principalID : object.id],
       plan: async (caller, freshness) =>
         (await stepsFor(caller, object, freshness)).map((step) => refusals.watch(step)),
     };
   }
-  if (refusals.isComplete) session.choreConditions.DeletionDeferred = deferred(refusals.messages);
-}
-
-function deferred([first, ...others]: string[]): Notice | undefined {
-  const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
-  const message = `Git has deleted something that goes as soon as that is allowed; to keep it, declare it again. ${first}${more}`;
-  return first === undefined ? undefined : { reason: 'Protected', message, warn: true };
+  const isWorkLeft = () => dueDeletions(view).some((it) => 'role' in it || !isDeclared(view, it));
+  session.choreConditions.DeletionDeferred = refusals.notice(view, isWorkLeft);
 }

@@ -1,28 +1,35 @@
-import { notYet } from '../../../reconcile/index.ts';
+import { type Notice, notYet } from '../../../reconcile/index.ts';
+import { conditionOf } from '../../../schema/conditions.ts';
 import type { AstraStep } from '../kinds/steps.ts';
+import type { AccountView } from '../session.ts';
 
 /** What the lock-out guard refuses of one resync's chores. It shows in a condition: the account is none the less Ready. */
 export class Refusals {
-  readonly messages: string[] = [];
-  #unjudged = 0;
+  readonly #messages: string[] = [];
 
-  /** False if a step had to wait, as just after a start, so that what was known before must stand. */
-  get isComplete(): boolean {
-    return this.#unjudged === 0;
-  }
+  constructor(
+    private readonly type: 'DeletionDeferred' | 'RemovalHeld',
+    private readonly remedy: string,
+  ) {}
 
   watch(step: AstraStep): AstraStep {
-    this.#unjudged++;
     return {
       ...step,
       guard: async (caller) => {
         const refusal = await step.guard?.(caller);
-        // A probe only stands in for the step, which has yet to be judged.
-        if (refusal ? !refusal.quiet : step.change.action !== 'Probed') this.#unjudged--;
         if (refusal?.reason !== 'Protected') return refusal;
-        this.messages.push(refusal.message);
+        this.#messages.push(refusal.message);
         return notYet(0, refusal.message);
       },
     };
+  }
+
+  /** An earlier refusal stands while work is left: a guard may have had to wait, as it does after a start. */
+  notice({ connection }: AccountView, isWorkLeft: () => boolean): Notice | undefined {
+    const [first, ...others] = this.#messages;
+    const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
+    if (first !== undefined) return { reason: 'Protected', message: `${first}${more} ${this.remedy}`, warn: true };
+    const { reason, message = '' } = conditionOf(connection.resource.status, this.type) ?? {};
+    return reason === 'Protected' && isWorkLeft() ? { reason, message } : undefined;
   }
 }

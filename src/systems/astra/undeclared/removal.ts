@@ -1,5 +1,5 @@
 import { type Chore, type Freshness, type Notice, notYet } from '../../../reconcile/index.ts';
-import { conditionOf, currentReady } from '../../../schema/conditions.ts';
+import { currentReady } from '../../../schema/conditions.ts';
 import { isTerminating, type Resource } from '../../../schema/resource.ts';
 import type { Binding } from '../api/model.ts';
 import { takeCensus } from '../census.ts';
@@ -22,24 +22,15 @@ const ARRIVAL_GAP_MS = 30_000;
 export function* undeclaredChores(session: AstraSession): Generator<Chore<AstraSession>, void> {
   const view = { session, connection: session.connection, dependsOn() {} };
   const { bindings, held } = due(view);
-  const refusals = new Refusals();
+  const refusals = new Refusals('RemovalHeld', 'Or declare the binding.');
   for (const binding of bindings) {
     const knewItself = session.identity.userID !== undefined;
     yield choreFor(binding, refusals);
     // That step may only have found out who the operator is, which also changes what is spared.
     if (!knewItself && session.identity.userID) return yield* undeclaredChores(session);
   }
-  const [refusal] = refusals.messages;
   session.choreConditions.RemovalHeld =
-    refusal === undefined
-      ? (held ?? earlierRefusal(view))
-      : { reason: 'Protected', message: `${refusal} Or declare the binding.`, warn: true };
-}
-
-/** It stands while bindings are left: a guard may have had to wait, as it does after a start. */
-function earlierRefusal(view: AccountView): Notice | undefined {
-  const { reason, message = '' } = conditionOf(view.connection.resource.status, 'RemovalHeld') ?? {};
-  return reason === 'Protected' && undeclaredRemovals(view).bindings.length > 0 ? { reason, message } : undefined;
+    held ?? refusals.notice(view, () => undeclaredRemovals(view).bindings.length > 0);
 }
 
 function due(view: AccountView): { bindings: Binding[]; held?: Notice } {
