@@ -18,8 +18,11 @@ const policyInWords = (policy: HeldPolicy): string => `${policyName(policy)}${po
 const keyInWords = ({ id, active, lastUsedAt }: HeldKey): string =>
   `${id} ${active ? '' : 'inactive, '}${lastUsedAt ? `used ${lastUsedAt.slice(0, 10)}` : 'never used'}`;
 
-const waysIn = ({ login, keys, trusts, state, deletedAt }: Access): string[] => [
-  ...(state === 'deleted' ? [`deleted ${deletedAt ?? 'at a time that cannot be read'}`] : login ? ['password'] : []),
+const deletionInWords = (deletedAt: string | null, purgeAt: string | null): string =>
+  `deleted ${deletedAt ?? 'at a time that cannot be read'}${purgeAt ? ` (purge ${purgeAt})` : ''}`;
+
+const waysIn = ({ login, keys, trusts, state, deletedAt, purgeAt }: Access): string[] => [
+  ...(state === 'deleted' ? [deletionInWords(deletedAt, purgeAt)] : login ? ['password'] : []),
   ...keys.map((key) => `key ${keyInWords(key)}`),
   ...trusts.map((principal) => `assumed by ${principal}`),
 ];
@@ -63,6 +66,7 @@ const CSV_COLUMNS: Record<string, (row: Access) => string | boolean | string[]> 
   id: (row) => row.id,
   state: (row) => row.state,
   deletedAt: (row) => row.deletedAt ?? '',
+  purgeAt: (row) => row.purgeAt ?? '',
 };
 
 const asCsv = (rows: Access[]): string =>

@@ -17,7 +17,7 @@ import { describeGrant, readGrants, sendGrant } from './kinds/grant.ts';
 import { takeFrom } from './kinds/holders.ts';
 import { serialOf } from './kinds/mfa.ts';
 import { guarded } from './kinds/protection.ts';
-import { type Access, deletedAt, readAccess, suspensionOf, switchSteps, writeRecord } from './kinds/suspension.ts';
+import { type Access, deleted, readAccess, suspensionOf, switchSteps, writeRecord } from './kinds/suspension.ts';
 import { AlibabaUser } from './schemas/user.ts';
 import { type AlibabaCaller, type AlibabaSession, ramOf, sessionsOf } from './session.ts';
 
@@ -97,7 +97,7 @@ async function tend(caller: AlibabaCaller, name: string): Promise<Step<AlibabaCa
   const restart: Step<AlibabaCaller> = {
     effect: 'revoke',
     change: { action: 'Updated', what: `the start of the recovery window of ${name}`, id: user.id },
-    run: () => writeRecord(caller, user, user.owner ?? '', deletedAt(caller.connection.time.latest, wasOn)),
+    run: () => writeRecord(caller, user, user.owner ?? '', deleted(caller, user.owner ?? '', wasOn)),
   };
   return guarded(user, [inTurn(restart, steps)]);
 }

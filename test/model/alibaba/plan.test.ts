@@ -78,8 +78,15 @@ test('a recovery window shows in a deletion and a revival, and its lack is a war
   expect((await plan([], { base: [ada] })).warnings).toMatchObject([{ reason: 'NoRecoveryWindow' }]);
   const keeping = account(sim, { recoveryWindow: '1h', imsURL: 'http://127.0.0.1' });
   await apply(keeping);
-  expect(steps(await plan([keeping], { prune: true }))).toEqual(await audited(rig, () => remove(ada)));
+  const plannedAt = Date.now();
+  const deletion = steps(await plan([keeping], { prune: true }));
+  const [, until] = /^Deleted user ada \(recoverable until (\S+)\)$/.exec(deletion[0]) ?? [];
+  expect(Math.floor((Date.parse(until) - plannedAt) / 600_000)).toBe(6);
+  const timeless = (lines) => lines.map((line) => line.replace(/ until \S+\)/, ')'));
+  expect(timeless(deletion)).toEqual(timeless(await audited(rig, () => remove(ada))));
   expect(await plan([keeping], { prune: true })).toMatchObject({ changes: [], warnings: [] });
   expect(steps(await plan([account(sim, { recoveryWindow: '1s' })]))).toEqual(['Purged user ada']);
-  expect(steps(await plan([keeping, ada]))).toEqual(await audited(rig, () => apply(ada)));
+  const revival = steps(await plan([keeping, ada]));
+  expect(revival).toContain('Revived user ada');
+  expect(revival).toEqual(await audited(rig, () => apply(ada)));
 });

@@ -52,8 +52,20 @@ describe('a deleted user', () => {
     const reading = Promise.all([readAccess(reader), findCandidates(reader)]);
     await rig.advance(10_000);
     const [rows, { remarks, candidates }] = await reading;
-    expect(rows.find(({ name }) => name === 'ada')).toMatchObject({ state: 'deleted', deletedAt: expect.any(String) });
+    const { state, deletedAt, purgeAt } = rows.find(({ name }) => name === 'ada');
+    expect([state, Date.parse(purgeAt) - Date.parse(deletedAt)]).toEqual(['deleted', WINDOW_MS]);
     expect([remarks[0], candidates.length]).toEqual(['Left out user ada: git has deleted it.', rows.length - 1]);
+  });
+
+  it('is recorded without its window where the longest owner label leaves no room, and is revived whole', async () => {
+    const document = user('a'.repeat(63), declared);
+    const { sim, apply, remove, access } = await withAda({ document });
+    const [, { id }] = find(sim, 'User', 'ada').keys;
+    sim.call('UpdateAccessKey', { ...U, UserAccessKeyId: id, Status: 'Active' });
+    await remove(document);
+    expect(find(sim, 'User', 'ada').text.Comments).toMatch(/\[deleted \S+ login \w{4} \w{4}\]$/);
+    await apply(document);
+    expect(access()).toEqual([true, [true, true], ['ReadOnlyAccess']]);
   });
 
   it('has no access at once, and keeps its id, password, keys and device', async () => {

@@ -41,8 +41,9 @@ export interface Access {
   unmanaged: string[];
   owner: string | null;
   state: 'active' | 'deleted';
-  /** A deleted user is purged one `recoveryWindow` after this. RAM has no room to record when that is. */
   deletedAt: string | null;
+  /** The end of the recovery window as it was at the deletion. */
+  purgeAt: string | null;
 }
 
 export async function readAccess(reader: Reader): Promise<Access[]> {
@@ -55,8 +56,12 @@ const held = (policies: PolicyName[], via: string | null = null): HeldPolicy[] =
 
 function ownership(type: Access['type'], text: string, groups: UserEntry['groups'] = []) {
   const { owner = null, record } = parseNote(text);
-  const { isDeleted, since } = suspensionOf({ record }) ?? {};
-  const deletion = { state: isDeleted ? 'deleted' : 'active', deletedAt: since ? timestamp(since) : null } as const;
+  const { isDeleted, since, purgeAt } = suspensionOf({ record }) ?? {};
+  const deletion = {
+    state: isDeleted ? 'deleted' : 'active',
+    deletedAt: since ? timestamp(since) : null,
+    purgeAt: purgeAt ? timestamp(purgeAt) : null,
+  } as const;
   const unowned = groups.filter(({ Comments }) => !parseNote(Comments).owner);
   const unmanaged = [...(owner ? [] : [type]), ...unowned.map(({ GroupName }) => `group/${GroupName}`)];
   return { managed: unmanaged.length === 0, unmanaged, owner, ...deletion };

@@ -1,4 +1,5 @@
-import { type Io, inTurn, notShownYet, type Outcome, type Plan } from '../../../reconcile/index.ts';
+import { timestamp } from '../../../kube/cluster.ts';
+import { type Io, inTurn, notShownYet, type Outcome, type Plan, purgeTime } from '../../../reconcile/index.ts';
 import { isManaging } from '../../../schema/resource.ts';
 import { AlibabaAccessKey } from '../schemas/access-key.ts';
 import { AlibabaUser } from '../schemas/user.ts';
@@ -9,7 +10,7 @@ import type { UserEntity, UserInput, UserStep } from './login.ts';
 import { guarded, isCaller } from './protection.ts';
 import {
   type Access,
-  deletedAt,
+  deleted,
   endOf,
   LOGIN,
   paused,
@@ -45,22 +46,30 @@ export function revivalRefusal(input: UserInput, user: UserEntity): Outcome | un
 export const recordMayLag = (input: UserInput, user?: UserEntity): Outcome | undefined =>
   user?.mayLag && input.connection.spec.recoveryWindow ? notShownYet(input, 5000) : undefined;
 
-function recordStep(user: UserEntity, action: string, record: (now: number) => string | undefined): UserStep {
+function recordStep(user: UserEntity, action: string, record?: string): UserStep {
   return {
     effect: 'neutral',
     change: { action, what: describe(user), id: user.id },
-    run: (io) => writeRecord(io, user, io.ownerLabel, record(io.connection.time.latest)),
+    run: (io) => writeRecord(io, user, io.ownerLabel, record),
   };
 }
+
+const startWindow = (user: UserEntity, wasOn: string[]): UserStep => ({
+  ...recordStep(user, 'Deleted'),
+  async run(io) {
+    await writeRecord(io, user, io.ownerLabel, deleted(io, io.ownerLabel, wasOn));
+    const end = new Date(purgeTime(io.connection, io.connection.time.latest)).getTime();
+    const until = Number.isNaN(end) ? '' : ` until ${timestamp(end)}`;
+    return { change: { what: `${describe(user)} (recoverable${until})` } };
+  },
+});
 
 /** The window starts only once a read shows that the user has no access. */
 export function suspend(input: UserInput, user: UserEntity, access: Access): Plan<UserInput> {
   const suspension = suspensionOf(user);
   const [recorded, on] = [suspension?.wasOn ?? [], switchedOn(access)];
   const wasOn = [LOGIN, ...access.keys.map(endOf)].filter((it) => recorded.includes(it) || on.includes(it));
-  const stamp = recordStep(user, 'Deleted', (now) => deletedAt(now, wasOn));
-  const what = `${describe(user)}, recoverable for ${input.connection.spec.recoveryWindow}`;
-  const deletion = suspension?.isDeleted ? [] : [{ ...stamp, change: { ...stamp.change, what } }];
+  const deletion = suspension?.isDeleted ? [] : [startWindow(user, wasOn)];
   // The account takes its access away once no connection depends on it.
   if (isCaller(input, user)) return { steps: deletion, blocked: access.unread };
 
@@ -70,13 +79,13 @@ export function suspend(input: UserInput, user: UserEntity, access: Access): Pla
     return { steps: deletion, blocked: access.unread ?? recordMayLag(input, user) };
   // What was on is recorded before it is switched off.
   const isRecorded = suspension ? !suspension.isDeleted && on.every((it) => recorded.includes(it)) : on.length === 0;
-  const pause: UserStep = { ...recordStep(user, 'Suspended', () => paused(wasOn)), effect: 'revoke' };
+  const pause: UserStep = { ...recordStep(user, 'Suspended', paused(wasOn)), effect: 'revoke' };
   const steps = guarded(user, [...(isRecorded ? switches : [inTurn(pause, switches)]), ...removals]);
   return { steps, blocked: access.unread };
 }
 
 /** Calls the deletion off. The user stays switched off until it has its limits: see `resumeSteps`. */
-export const revive = (user: UserEntity, wasOn: string[]): UserStep => recordStep(user, 'Revived', () => paused(wasOn));
+export const revive = (user: UserEntity, wasOn: string[]): UserStep => recordStep(user, 'Revived', paused(wasOn));
 
 /** A login that the spec declares comes back even if the record is lost. An outage of IMS must hold nothing else up. */
 export async function readDeclaredLogin(io: Io<UserInput>, user: UserEntity): Promise<Access | undefined> {
@@ -95,5 +104,5 @@ export function resumeSteps(input: UserInput, user: UserEntity): UserStep[] {
   const keys = access.keys.filter((key) => wasOn.includes(endOf(key)) && !managed.has(key.AccessKeyId));
   const login = wasOn.includes(LOGIN) && input.spec.login?.enabled !== false ? access.login : undefined;
   const steps = switchSteps(user, { keys, login }, 'Active');
-  return steps.length > 0 ? steps : [recordStep(user, 'Resumed', () => undefined)];
+  return steps.length > 0 ? steps : [recordStep(user, 'Resumed')];
 }

@@ -1,10 +1,11 @@
 import { timestamp } from '../../../kube/cluster.ts';
-import { isKnownError, type Outcome, outcomeOf, type Step } from '../../../reconcile/index.ts';
+import { isKnownError, type Outcome, outcomeOf, purgeTime, type Step } from '../../../reconcile/index.ts';
+import { milliseconds } from '../../../schema/duration.ts';
 import type { Login } from '../api/ims.ts';
 import type { RamClient } from '../api/ram.ts';
 import type { AccessKey } from '../api/wire.ts';
 import { type AlibabaCaller, ramOf } from '../session.ts';
-import { type Entity, labelledNote } from './entity.ts';
+import { type Entity, labelledNote, noteField } from './entity.ts';
 import { parseGrant, readGrants } from './grant.ts';
 import { allows } from './statements.ts';
 
@@ -21,16 +22,20 @@ export interface Access {
 }
 
 /**
- * After the owner label: `[deleted 2030-01-01T00:00:00Z login ab12]`, or `[paused login ab12]` while a resource is
- * switching the user off or on. A stored format: never change it.
+ * After the owner label: `[deleted 2030-01-01T00:00:00Z login ab12 +720h]`, or `[paused login ab12]` while a resource
+ * is switching the user off or on. A stored format: never change it.
  */
 interface Suspension {
   isDeleted: boolean;
   /** Since when it has had no access. Unset if that cannot be read. */
   since?: number;
+  /** The end of the window as it was then, for display. Unset where there was no room for it. */
+  purgeAt?: number;
   /** `login`, and the end of each key's id. There is no room for more. */
   wasOn: string[];
 }
+
+const WINDOW = /^\+(\d{1,6}h|\d{1,9}s)$/;
 
 export const LOGIN = 'login';
 export const endOf = ({ AccessKeyId }: AccessKey): string => AccessKeyId.slice(-4);
@@ -39,15 +44,23 @@ export function suspensionOf({ record }: Pick<Entity, 'record'>): Suspension | u
   if (record === undefined) return undefined;
   const [state, ...words] = record.split(' ');
   if (state === 'paused') return { isDeleted: false, wasOn: words };
-  const [time = '', ...wasOn] = words;
-  const since = Date.parse(time);
-  return { isDeleted: true, since: !Number.isNaN(since) && timestamp(since) === time ? since : undefined, wasOn };
+  const [time = '', ...rest] = words;
+  const [since, wasOn] = [Date.parse(time), rest.filter((word) => !WINDOW.test(word))];
+  if (Number.isNaN(since) || timestamp(since) !== time) return { isDeleted: true, wasOn };
+  const window = rest.find((word) => WINDOW.test(word))?.slice(1);
+  return { isDeleted: true, since, purgeAt: window ? since + milliseconds(window) : undefined, wasOn };
 }
 
 export const paused = (wasOn: string[]): string => ['paused', ...wasOn].join(' ');
-/** The time is rounded up, so that no window is cut short. */
-export const deletedAt = (now: number, wasOn: string[]): string =>
-  ['deleted', timestamp(Math.ceil(now / 1000) * 1000), ...wasOn].join(' ');
+
+/** The record of a user that has no access from now on. The time is rounded up, so that no window is cut short. */
+export function deleted({ connection }: AlibabaCaller, label: string, wasOn: string[]): string {
+  const record = ['deleted', timestamp(Math.ceil(connection.time.latest / 1000) * 1000), ...wasOn].join(' ');
+  const seconds = purgeTime(connection, 0) / 1000;
+  const window = seconds % 3600 === 0 ? `+${seconds / 3600}h` : `+${seconds}s`;
+  const fits = labelledNote('', label, `${record} ${window}`).length <= noteField('User').longest;
+  return fits && WINDOW.test(window) ? `${record} ${window}` : record;
+}
 
 export const writeRecord = (caller: AlibabaCaller, user: Entity, label: string, record?: string): Promise<void> =>
   ramOf(caller).update('User', user.name, { Comments: labelledNote(user.note, label, record) });
