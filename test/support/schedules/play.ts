@@ -91,8 +91,10 @@ async function flawsOverResync(world: World): Promise<string[]> {
 /** A new process looks at everything again, so it shows what the old one had overlooked. */
 async function flawsOverRestart({ lagMs }: Model, world: World): Promise<string[]> {
   const statusWrite = ({ kind, metadata }) => `patchStatus ${kind} ${metadata.name}`;
-  // It begins the handover period of a blocked deletion again, and ends the backoff of a refused write.
-  const mayChange = (it) => isDeleting(it) || readyOf(it).reason === 'Protected' || world.mayRecur(statusWrite(it));
+  // It begins the handover period of a blocked deletion again, and ends a backoff. A standby may run out.
+  const isOnStandby = ({ status }) => status.conditions.some(({ type }) => type === 'Standby');
+  const mayChange = (it) =>
+    isDeleting(it) || readyOf(it).reason === 'Protected' || isOnStandby(it) || world.mayRecur(statusWrite(it));
   const allowed = world.history.resources().filter(mayChange).map(statusWrite);
   world.restart(0);
   const writes = await writesDuring(world, Math.max(HANDOVER_MS, lagMs) + 2000);
