@@ -53,8 +53,18 @@ export const oldestFirst = <R extends RemoteObject>(objects: R[], recordedID?: s
     (a, b) => (a.createdAt ?? 0) - (b.createdAt ?? 0) || Number(b.id === recordedID) - Number(a.id === recordedID),
   );
 
+/** Where an external name cannot change, a label for a resource that has another is left from an earlier resource. */
+const standsForAnother = (kind: Kind, named: Resource, input: Input, { id }: RemoteObject): boolean =>
+  kind.refusesDuplicates === true &&
+  named.status?.id !== id &&
+  kind.externalName(named) !== kind.externalName(input.resource);
+
 function ownerOf(kind: Kind, input: Input, object: RemoteObject): Owner {
-  if (kind.ownership === 'label') return ownerByLabel(input, object);
+  if (kind.ownership === 'label') {
+    const owner = ownerByLabel(input, object);
+    const isLeftOver = owner.is === 'resource' && standsForAnother(kind, owner.resource, input, object);
+    return isLeftOver ? { is: 'orphan', namespace: owner.namespace } : owner;
+  }
   const holder = input.rivals().find((rival) => holdsByStatus(kind, rival, object));
   return holder ? { is: 'resource', resource: holder.resource } : { is: 'nobody' };
 }

@@ -96,3 +96,13 @@ it('grants nothing on an owner label that another resource has just replaced', a
   await expectReason(user('ada'), 'Conflict');
   expect(grantsOf(sim, 'User', 'ada')).toEqual([]);
 });
+
+it('offers a retained user for adoption although its resource has come back for another', async () => {
+  const { sim, apply, remove, expectReason } = await start();
+  await apply(user('ada', { deletionPolicy: 'Retain' }));
+  await remove(user('ada'));
+  await apply(user('ada', { name: 'eve' }), user('lovelace', { name: 'ada' }));
+  await expectReason(user('lovelace'), 'AlreadyExists');
+  await apply(user('lovelace', { name: 'ada', adoptionPolicy: 'IfUnowned' }));
+  expect(find(sim, 'User', 'ada').text.Comments).toBe('[astra-operator:prod.identity.lovelace]');
+});
