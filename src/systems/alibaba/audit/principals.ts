@@ -1,3 +1,4 @@
+import { by } from '../../../plan/order.ts';
 import type { Principal } from '../api/ram.ts';
 import type { Group, PolicyName, Role, User } from '../api/wire.ts';
 import type { Reader } from './reader.ts';
@@ -14,15 +15,11 @@ export interface Principals {
   roles: RoleEntry[];
 }
 
-/** In code-unit order, so that output is the same in every locale. */
-const sortedBy = <T>(items: T[], key: (item: T) => string): T[] =>
-  items.toSorted((a, b) => Number(key(a) > key(b)) - Number(key(a) < key(b)));
-
 export async function readPrincipals(reader: Reader): Promise<Principals> {
   const withPolicies = <T>(kind: Principal['kind'], items: T[], nameOf: (item: T) => string) =>
-    reader.each(sortedBy(items, nameOf), async (ram, item) => {
+    reader.each(items.toSorted(by(nameOf)), async (ram, item) => {
       const attached = await ram.listAttached({ kind, name: nameOf(item) });
-      return { ...item, policies: sortedBy(attached, ({ PolicyName }) => PolicyName) };
+      return { ...item, policies: attached.toSorted(by(({ PolicyName }) => PolicyName)) };
     });
 
   const groups = await withPolicies('Group', await reader.read((ram) => ram.listGroups()), (it) => it.GroupName);
