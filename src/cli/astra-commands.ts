@@ -13,6 +13,7 @@ for in $ASTRATOOLKITS_CONF, ~/.config/astra-toolkits and /etc/astra-toolkits. Th
 
 function connecting(command: Command): Command {
   command
+    .hook('preAction', async () => (await import('./one-shot.ts')).tuneForOneShot())
     .optionsGroup('Connection:')
     .option('--url <url>', 'such as https://astra.example.com; default: ASTRA_URL')
     .option('--account-id <id>', 'default: ASTRA_ACCOUNT_ID')
