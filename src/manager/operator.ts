@@ -86,6 +86,7 @@ export class Operator {
     // Twice, since a watch event may be on its way.
     for (let quietChecks = 0; quietChecks < 2; ) {
       await sleep(SETTLE_CHECK_MS);
+      for (const { queue, resyncer } of this.#schedulers) if (queue.isIdle) resyncer?.hurry();
       quietChecks = this.#schedulers.some((scheduler) => scheduler.isBusy) ? 0 : quietChecks + 1;
     }
   }

@@ -110,6 +110,11 @@ export class Resyncer {
     if (!this.#stopped) this.#publishTimer ??= setTimeout(() => void this.#publish(), delayMs);
   }
 
+  /** Cuts short the wait of `publishSoon`. */
+  hurry(): void {
+    if (this.#publishTimer) void this.#publish();
+  }
+
   stop(): void {
     this.#stopped = true;
     clearTimeout(this.#resyncTimer);

@@ -69,11 +69,11 @@ export async function planOn<Spec extends ConnectionSpec>(copy: Copy<Spec>, requ
     ...(resource.status?.conditions?.filter(({ type }) => !NO_WARNINGS.includes(type)) ?? []),
     ...(copy.warningsOf?.(resource) ?? []),
   ];
-  const { problems, warnings } = findings(request, rehearsed, {
+  const { problems, warnings } = findings(request, {
     title: system.title,
     replyMarks: copy.replyMarks,
     warningsOf,
-  });
+  })(rehearsed);
   const unplanned = [...settings.resources, ...settings.deleted].flatMap((it) => {
     const why = copy.whyUnplanned?.(it);
     return why ? findingOn(it, 'CannotTell', why) : [];

@@ -20,29 +20,31 @@ export interface Reading {
 const AS_ASKED = ['RemovedWithLastBinding', 'Paused'];
 const UNFINISHED = { status: 'False', reason: 'Progressing', message: 'The controllers did not get to it.' } as const;
 
-/** What the status of each resource says after a rehearsal. */
-export function findings(request: PlanRequest, rehearsed: Rehearsed[], reading: Reading) {
+/** Gives a function that tells what the status of each resource says after a rehearsal. */
+export function findings(request: PlanRequest, reading: Reading) {
   const sources = new Map([...(request.base ?? []), ...request.manifests].map((it) => [idOf(it), it.source]));
-  const found: Pick<Plan, 'problems' | 'warnings'> = { problems: [], warnings: [] };
-  for (const { type, resource } of rehearsed) {
-    const key = keyOf(resource.metadata);
-    const id = `${type.kind} ${key}`;
-    // A stand-in that stays is none of these manifests' business.
-    if (type.namespaced && !sources.has(id) && !request.prune) continue;
-    const finding = ({ reason, message }: Remark) => ({
-      kind: type.kind,
-      resource: key,
-      source: sources.get(id) ?? null,
-      reason,
-      message: asOwnJudgement(message, reading),
-    });
-    const ready = conditionOf(resource.status, 'Ready') ?? UNFINISHED;
-    if (AS_ASKED.includes(ready.reason)) found.warnings.push(finding(ready));
-    else if (ready.status !== 'True') found.problems.push(finding(ready));
-    else if (resource.status?.drift) found.warnings.push(finding(ready));
-    found.warnings.push(...reading.warningsOf(resource).map(finding));
-  }
-  return found;
+  return (rehearsed: Rehearsed[]) => {
+    const found: Pick<Plan, 'problems' | 'warnings'> = { problems: [], warnings: [] };
+    for (const { type, resource } of rehearsed) {
+      const key = keyOf(resource.metadata);
+      const id = `${type.kind} ${key}`;
+      // A stand-in that stays is none of these manifests' business.
+      if (type.namespaced && !sources.has(id) && !request.prune) continue;
+      const finding = ({ reason, message }: Remark) => ({
+        kind: type.kind,
+        resource: key,
+        source: sources.get(id) ?? null,
+        reason,
+        message: asOwnJudgement(message, reading),
+      });
+      const ready = conditionOf(resource.status, 'Ready') ?? UNFINISHED;
+      if (AS_ASKED.includes(ready.reason)) found.warnings.push(finding(ready));
+      else if (ready.status !== 'True') found.problems.push(finding(ready));
+      else if (resource.status?.drift) found.warnings.push(finding(ready));
+      found.warnings.push(...reading.warningsOf(resource).map(finding));
+    }
+    return found;
+  };
 }
 
 /** Only the copy got the write, so the refusal is the simulator's, and its request id leads nowhere. */

@@ -3,13 +3,15 @@ import { type Cluster, keyOf, type ResourceType } from '../kube/cluster.ts';
 import { MemoryStore } from '../kube/memory/store.ts';
 import { Operator } from '../manager/operator.ts';
 import type { Subject } from '../manager/recorder.ts';
-import { type Change, definitionsOf, type System } from '../reconcile/index.ts';
+import { Still } from '../manager/still.ts';
+import { type Change, definitionsOf, type Session, type System } from '../reconcile/index.ts';
 import type { Send } from '../remote/message.ts';
 import { sleep } from '../remote/retry.ts';
 import { conditionOf } from '../schema/conditions.ts';
-import { FINALIZER, type Resource } from '../schema/resource.ts';
+import { type CommonSpec, FINALIZER, type Resource } from '../schema/resource.ts';
 import { by } from './order.ts';
 import type { Declared } from './request.ts';
+import type { Settings } from './settings.ts';
 
 export interface Rehearsed {
   type: ResourceType;
@@ -38,8 +40,10 @@ export const COPY_SECRET = { namespace: '-plan', name: 'credentials' };
 const ROUNDS = 10;
 const RETRY_WAIT_MS = 500;
 
+const CREATED_AT = '2000-01-01T00:00:00Z';
+
 /** Everything in it is equally old, so ties go by name, and nothing waits as it would for a restore to end. */
-export const emptyCluster = (): MemoryStore => new MemoryStore({ copies: false, createdAt: '2000-01-01T00:00:00Z' });
+export const emptyCluster = (): MemoryStore => new MemoryStore({ copies: false, createdAt: CREATED_AT });
 
 /** Puts resources into a cluster as the operator would have left them, and deletes those that are `going`. */
 export async function place(
@@ -57,6 +61,32 @@ export async function place(
     if (status) await store.patchStatus(resource.type, metadata, { status: { ...status } });
   }
   for (const { type, manifest } of going) await store.delete(type, manifest.metadata);
+}
+
+/** The resources as `place` would leave them, but with no controllers to run. */
+export function atRest<S extends Session>(
+  system: System<S>,
+  settings: Settings,
+  resources: Declared<CommonSpec>[],
+  statusOf: (resource: Declared) => object | undefined,
+): Still<S> {
+  const finalizers = [FINALIZER];
+  const stored = ({ name, namespace, annotations }: Declared['manifest']['metadata']) => ({
+    name,
+    namespace,
+    annotations,
+    finalizers,
+    uid: '',
+    resourceVersion: '',
+    generation: 1,
+    creationTimestamp: CREATED_AT,
+  });
+  const still = new Still(system, emptyCluster(), { metadata: stored(settings), spec: settings.spec });
+  for (const resource of resources) {
+    const { metadata, spec } = resource.manifest;
+    still.add(resource.type, { metadata: stored(metadata), spec, status: statusOf(resource) });
+  }
+  return still;
 }
 
 /** Runs the real controllers against a copy until they have nothing left to do. Gives each resource as it ends. */

@@ -1,11 +1,12 @@
-import type { KubeObject } from '../kube/cluster.ts';
+import type { KubeObject, Metadata } from '../kube/cluster.ts';
 
 export const PAUSED = 'astra-operator.io/paused';
 export const RECONCILE_AT = 'astra-operator.io/reconcile-at';
 /** Client-side `kubectl apply` keeps the manifest here. */
 export const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
 
-export const isPaused = ({ metadata }: KubeObject): boolean => metadata.annotations?.[PAUSED]?.toLowerCase() === 'true';
+export const isPaused = ({ metadata }: { metadata: Pick<Metadata, 'annotations'> }): boolean =>
+  metadata.annotations?.[PAUSED]?.toLowerCase() === 'true';
 
 export const reconcileRequestOf = ({ metadata }: KubeObject): string | undefined =>
   metadata.annotations?.[RECONCILE_AT];

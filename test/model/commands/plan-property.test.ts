@@ -109,25 +109,25 @@ function recordWrites(simulator) {
   return () => writes.flatMap(({ of, text }) => (of.some((id) => gone.has(id)) ? [] : String(text))).sort();
 }
 
-/** The plan, and the writes that it made to its copy of the account. */
-async function planWithWrites(world, head, base) {
-  let writes;
+/** The plan, and the writes that it made to its copies of the account. */
+async function planWithWrites(world, head, options) {
+  const [records, onChange] = [[], Reflect.get(AstraSimulator.prototype, 'onChange')];
   const spy = vi.spyOn(AstraSimulator.prototype, 'onChange').mockImplementation(function (listener) {
-    spy.mockRestore();
-    writes = recordWrites(this);
-    return this.onChange(listener);
+    records.push(recordWrites({ onChange: onChange.bind(this) }));
+    return onChange.call(this, listener);
   });
-  const plan = await world.plan(head, { base }).finally(() => spy.mockRestore());
-  return { plan, writes };
+  const plan = await world.plan(head, options).finally(() => spy.mockRestore());
+  return { plan, writes: () => records.flatMap((record): string[] => record()).sort() };
 }
 
 test('the writes and changes of a plan are those that the operator then makes, and its problems those that it has', async () => {
   const property = fc.asyncProperty(
-    byHand,
-    manifests,
-    manifests,
+    fc.tuple(byHand, manifests, manifests, fc.subarray(NAMES, { maxLength: 2 })),
     rarely('720h', '720h', '720h'),
-    async (roles, base, head, recoveryWindow) => {
+    fc.constantFrom(1, 1, 1000),
+    async ([roles, base, drawn, unedited], recoveryWindow, partSize) => {
+      const isUnedited = ({ metadata }) => unedited.includes(metadata.name.split('-')[0]);
+      const head = [...base.filter(isUnedited), ...drawn.filter((it) => !isUnedited(it))];
       const world = new World({}, recoveryWindow && { recoveryWindow });
       const { astra, rig } = world;
       for (const [index, role] of roles.entries()) {
@@ -135,7 +135,7 @@ test('the writes and changes of a plan are those that the operator then makes, a
       }
       try {
         await world.sync(base);
-        const { plan, writes } = await planWithWrites(world, head, base);
+        const { plan, writes } = await planWithWrites(world, head, { base, partSize });
         // The one thing about these resources that only the cluster knows, and the plan says so.
         fc.pre(!plan.notes.some((note) => note.includes('went with its last binding')));
         expect(new Set(world.methods)).toEqual(new Set(['GET']));

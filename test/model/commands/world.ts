@@ -54,8 +54,9 @@ export class World {
     await this.rig.advance(90_000);
   }
 
-  plan(documents: Document[], { withAccount = true, token = this.astra.token, base, ...request } = {}) {
+  /** By default in the smallest parts, which is the hardest test of what a plan takes to be independent. */
+  plan(documents: Document[], { withAccount = true, token = this.astra.token, base, partSize = 1, ...request } = {}) {
     const read = (all) => all && declared(system, [...(withAccount ? [this.account] : []), ...all]);
-    return ticking(plan(this.reader(token), { manifests: read(documents), base: read(base), ...request }));
+    return ticking(plan(this.reader(token), { manifests: read(documents), base: read(base), ...request }, partSize));
   }
 }

@@ -2,70 +2,47 @@ import type { CommonSpec } from '../../../schema/resource.ts';
 import { keyOf } from '../../../kube/cluster.ts';
 import { dnKey, emailKey } from '../api/natural-keys.ts';
 import { labelOf } from '../api/model.ts';
-import { by, groupBy } from '../../../plan/order.ts';
-import { CREATED_IN_LABEL, REVISION_LABEL } from '../kinds/labels.ts';
+import { groupBy } from '../../../plan/order.ts';
+import { REVISION_LABEL } from '../kinds/labels.ts';
 import { AstraRoleBinding } from '../schemas/binding.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import { AstraGroup } from '../schemas/group.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { aboutStandIns } from '../../../plan/copied.ts';
-import type { PlannedChange } from '../../../plan/result.ts';
-import type { LiveAccount } from './live.ts';
-import { type Declared, idOf, ofKind, PlanError, type PlanRequest, someOf } from '../../../plan/request.ts';
-import type { Scene, Stage } from './stage.ts';
+import { type Declared, idOf, ofKind, someOf } from '../../../plan/request.ts';
+import type { Rehearsals } from './rehearsals.ts';
+import type { Scene } from './scene.ts';
 
 // A plan sees Astra and the manifests, but not the cluster. This file says what it takes for granted there.
 
-/** The id of the user that the operator signs in as: the one named, else the usual author of this cluster's objects. */
-export function operatorUserID({ operatorUser }: PlanRequest, live: LiveAccount, ownerID: string): string | undefined {
-  const { users, groups, bindings } = live.contents;
-  if (operatorUser) {
-    const user = users.find(({ email }) => emailKey(email) === emailKey(operatorUser));
-    if (!user) throw new PlanError(`--operator-user: the account has no user ${operatorUser}.`);
-    return user.id;
-  }
-  const userIDs = new Set(users.map(({ id }) => id));
-  const authors = [...users, ...groups, ...bindings]
-    .filter(({ owner }) => owner?.startsWith(`${ownerID}.`))
-    .map((object) => {
-      const { createdBy = '', modifiedBy = createdBy } = live.originals.get(object.id)?.metadata ?? {};
-      return labelOf(object, CREATED_IN_LABEL) ? createdBy : modifiedBy;
-    })
-    .filter((id) => userIDs.has(id));
-  const [mostFrequent] = [...groupBy(authors, (id) => id).values()].sort(by(({ length }) => -length));
-  return mostFrequent?.[0];
-}
-
 /** The assumptions that bear on this plan. */
-export function assumptions(scene: Scene, stage: Stage, changes: PlannedChange[], isRefused: boolean): string[] {
+export function assumptions(scene: Scene, rehearsals: Rehearsals, isRefused: boolean): string[] {
+  const { changes, assumedTokenSecrets } = rehearsals;
   const mayLockOut = isRefused || changes.some(({ action }) => action === 'update' || action === 'delete');
   const notes = [
     aboutStandIns('Astra', scene.standIns.resources, scene.request),
     mayLockOut && aboutOperatorUser(scene),
-    aboutPasswords(scene, stage, changes),
+    aboutPasswords(rehearsals),
     !scene.request.base && aboutPasswordRevisions(scene),
-    stage.assumedTokenSecrets.length > 0 &&
-      `Assuming that Secret ${someOf(stage.assumedTokenSecrets)} holds its token, at the revision in the manifest. A changed revision or a lost Secret would rotate it.`,
+    assumedTokenSecrets.length > 0 &&
+      `Assuming that Secret ${someOf(assumedTokenSecrets)} holds its token, at the revision in the manifest. A changed revision or a lost Secret would rotate it.`,
     !scene.request.base && aboutLabels(scene),
-    aboutRivals(scene),
-    aboutRemovedUsers(scene, changes),
-    aboutSecondBindings(scene, changes),
+    aboutRivals(scene, rehearsals),
+    aboutRemovedUsers(scene, rehearsals),
+    aboutSecondBindings(rehearsals),
   ];
   return notes.filter((note) => typeof note === 'string');
 }
 
-function aboutOperatorUser({ request, live, copy }: Scene): string | false {
+function aboutOperatorUser({ request, live, operatorUserID }: Scene): string | false {
   if (request.operatorUser) return false;
-  const user = live.contents.users.find(({ id }) => id === copy.simulator.operatorUserID);
+  const user = live.contents.users.find(({ id }) => id === operatorUserID);
   const assumed = user ? user.email : 'none of the users changed here';
   return `The operator refuses to lock out its own user. Assuming that is ${assumed}; name it with --operator-user.`;
 }
 
-function aboutPasswords({ copy }: Scene, { assumedPasswords }: Stage, changes: PlannedChange[]): string | false {
-  const secrets = changes.flatMap(({ kind, name }) => {
-    const labels = kind === 'password' ? copy.simulator.users.byEmail(name)?.metadata.labels : undefined;
-    return labels?.flatMap(({ value }) => assumedPasswords.get(value) ?? []) ?? [];
-  });
+function aboutPasswords({ changes, assumedPasswords }: Rehearsals): string | false {
+  const secrets = changes.flatMap((change) => assumedPasswords.get(change) ?? []);
   return (
     secrets.length > 0 && `Assuming that Secret ${someOf([...new Set(secrets)])} holds a password that Astra accepts.`
   );
@@ -111,7 +88,7 @@ function aboutLabels({ settings, live, standIns }: Scene): string | false {
 }
 
 /** The oldest claimant of an object gets it, and a manifest has no age. */
-function aboutRivals({ settings, live, standIns, copy }: Scene): string | false {
+function aboutRivals({ settings, live, standIns }: Scene, { touched }: Rehearsals): string | false {
   const winnersOf = <Spec extends CommonSpec>(
     resources: Declared<Spec>[],
     claimOf: (spec: Spec) => string,
@@ -124,7 +101,8 @@ function aboutRivals({ settings, live, standIns, copy }: Scene): string | false 
       return isHeld ? [] : rivals.map(idOf).sort().slice(0, 1);
     });
   };
-  const keptUsers = live.contents.users.filter(({ id }) => copy.simulator.users.get(id));
+  const gone = new Set(touched.filter(({ after }) => !after).map(({ id }) => id));
+  const keptUsers = live.contents.users.filter(({ id }) => !gone.has(id));
   const userOwners = new Map(keptUsers.map(({ email, owner }) => [emailKey(email), owner]));
   const groupOwners = new Map(live.contents.groups.map(({ authID, owner }) => [dnKey(authID), owner]));
   const names = [
@@ -134,13 +112,9 @@ function aboutRivals({ settings, live, standIns, copy }: Scene): string | false 
   return names.length > 0 && `Assuming that ${someOf(names)} is older than its rivals. The oldest claim wins.`;
 }
 
-function aboutRemovedUsers({ settings, copy }: Scene, changes: PlannedChange[]): string | false {
-  const { users, bindings } = copy.simulator;
+function aboutRemovedUsers({ settings }: Scene, { changes, bindingCounts }: Rehearsals): string | false {
   const unbound = new Set(
-    changes
-      .filter(({ action, kind }) => action === 'create' && kind === 'user')
-      .filter(({ name }) => bindings.of(users.byEmail(name)?.id ?? '').length === 0)
-      .map(({ resource }) => resource),
+    changes.filter((it) => it.kind === 'user' && bindingCounts.get(it) === 0).map(({ resource }) => resource),
   );
   const names = ofKind(AstraUser, settings.resources)
     .filter(({ manifest }) => manifest.spec.lastBindingPolicy === 'DeleteUser' && unbound.has(keyOf(manifest.metadata)))
@@ -151,11 +125,9 @@ function aboutRemovedUsers({ settings, copy }: Scene, changes: PlannedChange[]):
   );
 }
 
-function aboutSecondBindings({ copy }: Scene, changes: PlannedChange[]): string | false {
-  const { users, groups, bindings } = copy.simulator;
+function aboutSecondBindings({ changes, bindingCounts }: Rehearsals): string | false {
   const names = changes
-    .filter(({ action, kind }) => action === 'create' && kind === 'binding')
-    .map(({ name }) => name)
-    .filter((name) => bindings.of((users.byEmail(name) ?? groups.byDN(name))?.id ?? '').length > 1);
+    .filter((it) => it.kind === 'binding' && (bindingCounts.get(it) ?? 1) > 1)
+    .map(({ name }) => name);
   return names.length > 0 && `Assuming that Astra lets ${someOf([...new Set(names)])} hold more than one role binding.`;
 }

@@ -23,8 +23,9 @@ import {
 } from '../kinds/labels.ts';
 import { isReservedLabel } from '../schemas/common.ts';
 import type { Change } from '../simulator/objects.ts';
-import { peopleOf } from './people.ts';
-import type { Scene } from './stage.ts';
+import type { AccountCopy } from './copy.ts';
+import type { Touched } from './people.ts';
+import type { Scene } from './scene.ts';
 import { timeOn } from './times.ts';
 
 /** In the order in which they are shown, each with the kind of the resource that asks for it. */
@@ -36,6 +37,13 @@ const KINDS = {
   password: 'AstraUser',
 };
 const ORDER = Object.keys(KINDS);
+
+export const AS_SHOWN = by<PlannedChange>(
+  ({ action }) => ACTIONS.indexOf(action),
+  ({ kind }) => ORDER.indexOf(kind),
+  ({ name }) => name,
+  ({ resource, id }) => `${resource} ${id}`,
+);
 
 export const resourceKindOf = ({ kind }: PlannedChange): string => KINDS[kind as View['kind']];
 
@@ -65,16 +73,19 @@ export class ChangeLog {
   readonly #scopes: ScopeNames;
   readonly #liveMarks: Map<string, string>;
 
-  constructor(private readonly scene: Scene) {
+  constructor(
+    private readonly scene: Scene,
+    private readonly copy: AccountCopy,
+  ) {
     this.#scopes = new ScopeNames(scene.live.contents);
     this.#liveMarks = new Map([...scene.standIns.substituteMarks].map(([live, substitute]) => [substitute, live]));
-    scene.copy.simulator.onChange((change) => {
+    copy.simulator.onChange((change) => {
       if (!this.#first.has(change.id)) this.#first.set(change.id, change);
       this.#last.set(change.id, change);
     });
   }
 
-  summarise(): Pick<Plan, 'people' | 'changes' | 'removals'> {
+  summarise(): Pick<Plan, 'changes' | 'removals'> & { touched: Touched[] } {
     const net = [...this.#first.values()].flatMap((first): NetChange[] => {
       const before = this.#view(first.kind, first.before);
       const after = this.#view(first.kind, this.#last.get(first.id)?.after);
@@ -87,7 +98,7 @@ export class ChangeLog {
       after: after?.object,
     }));
     return {
-      people: peopleOf(this.scene.live.contents, touched),
+      touched,
       changes: this.#changes(net),
       removals: net.filter(isRemoval).length,
     };
@@ -104,14 +115,6 @@ export class ChangeLog {
       .filter(
         ({ action, verb, fields, effects }) =>
           action !== 'update' || verb !== undefined || fields.length + effects.length > 0,
-      )
-      .sort(
-        by(
-          ({ action }) => ACTIONS.indexOf(action),
-          ({ kind }) => ORDER.indexOf(kind),
-          ({ name }) => name,
-          ({ resource, id }) => `${resource} ${id}`,
-        ),
       );
   }
 
@@ -137,7 +140,7 @@ export class ChangeLog {
   }
 
   #nameOf(principalID: string): string {
-    const { users, groups } = this.scene.copy.simulator;
+    const { users, groups } = this.copy.simulator;
     const principal = users.get(principalID) ?? groups.get(principalID) ?? this.#first.get(principalID)?.before;
     if (principal && 'email' in principal) return principal.email;
     return principal && 'authID' in principal ? String(principal.authID) : principalID;

@@ -3,6 +3,7 @@ import { RemoteError } from '../../../remote/remote-error.ts';
 import type { Credential, Token } from '../api/model.ts';
 import { CREDENTIALS, type Readable, tokensOf } from '../api/wire.ts';
 import type { AccountContents, AccountReader } from '../audit/reader.ts';
+import type { Edition } from '../simulator/objects.ts';
 
 /** An object as Astra sent it. */
 export interface Original {
@@ -30,13 +31,16 @@ export class LiveAccount {
   readonly passwords: Credential[] = [];
   readonly tokens: UserToken[] = [];
   readonly notes: string[] = [];
+  readonly edition: Edition;
 
   private constructor(
     readonly reader: AccountReader,
     readonly contents: AccountContents,
     /** By id. A copy is made from these, so that it also has the fields that the operator does not read. */
     readonly originals: Map<string, Original>,
-  ) {}
+  ) {
+    this.edition = contents.users.some(({ authProvider }) => authProvider === 'cloud-central') ? 'service' : 'center';
+  }
 
   static async read(reader: AccountReader): Promise<LiveAccount> {
     const originals = new Map<string, Original>();

@@ -1,12 +1,10 @@
 import { keyOf } from '../../../kube/cluster.ts';
 import { editsOf } from '../../../plan/edits.ts';
-import { findings } from '../../../plan/findings.ts';
-import { rehearse } from '../../../plan/rehearse.ts';
+import { by } from '../../../plan/order.ts';
 import { ofKind, type PlanRequest } from '../../../plan/request.ts';
 import { type Finding, findingOn, type Plan, type PlannedChange, unrecoverable } from '../../../plan/result.ts';
 import { type Connected, chooseSettings, type Settings } from '../../../plan/settings.ts';
-import { type Change, ownerLabelFor, type System } from '../../../reconcile/index.ts';
-import type { Resource } from '../../../schema/resource.ts';
+import { definitionsOf, ownerLabelFor } from '../../../reconcile/index.ts';
 import { emailKey } from '../api/natural-keys.ts';
 import type { AccountReader } from '../audit/reader.ts';
 import { isDeleted } from '../kinds/labels.ts';
@@ -15,71 +13,37 @@ import { AstraRoleBinding, expiryOf } from '../schemas/binding.ts';
 import { AstraToken } from '../schemas/token.ts';
 import { AstraUser } from '../schemas/user.ts';
 import { system } from '../system.ts';
-import { assumptions, operatorUserID } from './assumptions.ts';
-import { ChangeLog, resourceKindOf } from './changes.ts';
-import { AccountCopy } from './copy.ts';
+import { assumptions } from './assumptions.ts';
+import { AS_SHOWN, resourceKindOf } from './changes.ts';
 import { LiveAccount, type Needs } from './live.ts';
-import { Stage } from './stage.ts';
-import { StandIns } from './stand-ins.ts';
+import { partsOf } from './parts.ts';
+import { peopleOf } from './people.ts';
+import { Rehearsals } from './rehearsals.ts';
+import { Scene } from './scene.ts';
 
-const WARNING_CONDITIONS = [
-  'UndeclaredBinding',
-  'ProtectedUserMissing',
-  'DeletionDeferred',
-  'RemovalHeld',
-  'PastExpiry',
-];
-
-const READING = {
-  title: system.title,
-  replyMarks: /Astra refused to | \(HTTP \d+, problem \d+\)| correlationID \S+/g,
-  warningsOf: ({ status }: Resource<unknown>) =>
-    status?.conditions?.filter(({ type }) => WARNING_CONDITIONS.includes(type)) ?? [],
-};
-
-/** The counts in an account's status cost a scan after each burst of writes, and no plan shows them. */
-const withoutCensus: System = { ...system, open: (it) => Object.assign(system.open(it), { facts: () => ({}) }) };
+/** Resources and objects together. A small heap is fast, and each part costs a few milliseconds to set up. */
+const PART_SIZE = 2000;
 
 /** What the operator would do to the live account, found by running it on a copy. */
-export async function plan(reader: AccountReader, request: PlanRequest): Promise<Plan> {
+export async function plan(reader: AccountReader, request: PlanRequest, partSize = PART_SIZE): Promise<Plan> {
   const live = await LiveAccount.read(reader);
   const settings = chooseSettings(request, connectedTo(live));
   const { ownerID } = settings.spec;
   await live.readSecrets(needsOf(request, settings, live));
 
-  reader.onProgress('Copying the account');
-  const standIns = new StandIns(settings, live, request.prune === true);
-  const { substituteMarks } = standIns;
-  const copy = new AccountCopy(live, { substituteMarks, operatorUserID: operatorUserID(request, live, ownerID) });
-  const scene = { request, settings, live, standIns, copy };
-  const stage = await Stage.set(scene);
-  const log = new ChangeLog(scene);
+  reader.onProgress('Comparing');
+  const scene = new Scene(request, settings, live);
+  const rehearsals = new Rehearsals(scene);
+  for (const part of partsOf(scene, partSize)) await rehearsals.add(part);
 
-  let writes = 0;
-  // The account carries out a deferred deletion at a resync, once other writes have made it safe.
-  const { users, groups, bindings } = live.contents;
-  let isDeletionWaiting = [...users.filter((it) => it.isEnabled), ...groups, ...bindings].some(isDeleted);
-  const onWrite = (_: unknown, { action }: Change) => {
-    isDeletionWaiting ||= action === 'DeletionDeferred';
-    reader.onProgress('Running the controllers on a copy', ++writes);
-  };
-  reader.onProgress('Running the controllers on a copy');
-  const rehearsed = await rehearse({
-    system: withoutCensus,
-    cluster: stage.store,
-    send: copy.send,
-    needsResync: () => isDeletionWaiting || (settings.spec.undeclaredBindings?.policy ?? 'Report') !== 'Report',
-    onWrite,
-  });
-  if (copy.failure) throw copy.failure;
-
-  const { problems, warnings } = findings(request, rehearsed, READING);
-  const { people, changes, removals } = log.summarise();
+  const { removals } = rehearsals;
+  const changes = rehearsals.changes.sort(AS_SHOWN);
+  const [problems, warnings] = [inOrder(rehearsals.problems), inOrder(rehearsals.warnings)];
   const isRefused = problems.some(({ reason }) => reason === 'Protected');
   return {
     system: system.title,
     ownerID,
-    people,
+    people: peopleOf(live.contents, rehearsals.touched),
     changes,
     removals,
     edits: editsOf(request, changes, resourceKindOf),
@@ -87,8 +51,20 @@ export async function plan(reader: AccountReader, request: PlanRequest): Promise
     uncompared: settings.uncompared,
     problems,
     warnings: [...warnings, ...expiredAlready(settings), ...destroyed(settings, changes)],
-    notes: [...settings.notes, ...live.notes, ...assumptions(scene, stage, changes, isRefused)],
+    notes: [...settings.notes, ...live.notes, ...assumptions(scene, rehearsals, isRefused)],
   };
+}
+
+/** By kind and name. What several parts say of the account stands once. */
+function inOrder(all: Finding[]): Finding[] {
+  const kinds = definitionsOf(system).map(({ type }) => type.kind);
+  const distinct = new Map(all.map((it) => [JSON.stringify(it), it]));
+  return [...distinct.values()].sort(
+    by(
+      ({ kind }) => kinds.indexOf(kind),
+      ({ resource }) => resource,
+    ),
+  );
 }
 
 function connectedTo({ reader: { accountID }, contents }: LiveAccount): Connected<AccountSpec> {
