@@ -1,7 +1,7 @@
 import { currentReady, endOfStandby } from '../schema/conditions.ts';
 import { type Notice, type Outcome, REASONS } from '../schema/outcome.ts';
 import type { CommonStatus } from '../schema/resource.ts';
-import type { Kind, Plan, RemoteObject } from './contract.ts';
+import type { Found, Kind, Plan, RemoteObject } from './contract.ts';
 import type { Input } from './input.ts';
 import { hasExpired, heldAmong, objectionTo, priorClaim, successorOf, wouldInherit } from './ownership.ts';
 
@@ -25,26 +25,24 @@ const PAST_EXPIRY: Notice = {
 const NO_OBJECT: CommonStatus = { id: undefined, owned: undefined, creating: undefined };
 const owning = ({ id }: RemoteObject): CommonStatus => ({ id, owned: true, creating: undefined });
 
-export interface Facts {
-  objects: RemoteObject[];
-  obstacle?: Outcome;
+interface Findings extends Found {
   /** The server has just refused to make the object beside those that it has. */
   wasCreateRefused?: boolean;
 }
 
-export function decide(kind: Kind, input: Input, facts: Facts): Decision {
-  const { objects } = facts;
-  if (input.isObserving) return onlyObserve(kind, input, facts);
+export function decide(kind: Kind, input: Input, found: Findings): Decision {
+  const { objects } = found;
+  if (input.isObserving) return onlyObserve(kind, input, found);
   const [held, duplicate] = heldAmong(kind, input, objects);
   if (input.isTerminating) return held ? release(kind, input, held) : { targets: [] };
   const isStillThere = objects.some(({ id }) => id === input.status.id);
   const record = held ? owning(held) : isStillThere ? {} : NO_OBJECT;
-  const decision = keep(kind, input, { held, duplicate }) ?? acquire(kind, input, facts);
+  const decision = keep(kind, input, held, duplicate) ?? acquire(kind, input, found);
   const conditions = { ...decision.conditions, [PAST_EXPIRY.reason]: undefined };
   return { ...decision, conditions, status: { drift: undefined, ...record, ...decision.status } };
 }
 
-function onlyObserve(kind: Kind, input: Input, { objects: [object], obstacle }: Facts): Decision {
+function onlyObserve(kind: Kind, input: Input, { objects: [object], obstacle }: Findings): Decision {
   const { title } = input.connection;
   const plan = kind.plan(input, object, 'present');
   const isOverdue = object !== undefined && hasExpired(kind, input.resource, input.now);
@@ -90,7 +88,7 @@ function refusalOf(input: Input): Outcome | undefined {
 }
 
 /** Undefined when the resource has yet to get an object. */
-function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, RemoteObject | undefined>) {
+function keep(kind: Kind, input: Input, held?: RemoteObject, duplicate?: RemoteObject): Decision | undefined {
   if (hasExpired(kind, input.resource, input.now)) {
     const done: Outcome = { reason: 'Expired', message: 'The grant has ended, as expiresAt asks.' };
     if (held) return { ...kind.plan(input, held, 'absent'), targets: [held], done };
@@ -115,12 +113,12 @@ function keep(kind: Kind, input: Input, { held, duplicate }: Record<string, Remo
 }
 
 /** Adopts an object or creates one. Neither is a revocation, so whatever blocks the plan stops all of it. */
-function acquire(kind: Kind, input: Input, facts: Facts): Decision {
+function acquire(kind: Kind, input: Input, found: Findings): Decision {
   const refusal = refusalOf(input);
-  const { object, objection = refusal } = refusal ? {} : choose(kind, input, facts);
+  const { object, objection = refusal } = refusal ? {} : choose(kind, input, found);
   const plan = kind.plan(input, object, 'present');
-  const blocked = objection ?? plan.blocked ?? facts.obstacle;
-  if (blocked) return { ...plan, steps: [], targets: [], blocked: orStandby(kind, input, facts, blocked) };
+  const blocked = objection ?? plan.blocked ?? found.obstacle;
+  if (blocked) return { ...plan, steps: [], targets: [], blocked: orStandby(kind, input, found, blocked) };
   const decision = { ...plan, targets: object ? [object] : [], done: synced(input, plan) };
   if (kind.ownership === 'label') return decision;
 
@@ -135,7 +133,7 @@ function acquire(kind: Kind, input: Input, facts: Facts): Decision {
 }
 
 /** A GitOps tool may apply a new name before it prunes the old one, and prunes only if that does not look like a failure. */
-function orStandby(kind: Kind, input: Input, { objects }: Facts, blocked: Outcome): Outcome {
+function orStandby(kind: Kind, input: Input, { objects }: Findings, blocked: Outcome): Outcome {
   if (blocked.awaitsDeletion || !['Conflict', 'DependencyNotReady'].includes(blocked.reason)) return blocked;
   const planFor = (object: RemoteObject) => kind.plan(input, object, 'present');
   const inheritable = objects.filter((it) => wouldInherit(kind, input, it));
@@ -156,18 +154,17 @@ function isReported({ resource }: Input, { reason, message }: Outcome): boolean 
 }
 
 /** With neither an object nor an objection, one is to be created. */
-function choose(kind: Kind, input: Input, facts: Facts) {
-  const { objects, wasCreateRefused } = facts;
-  type Choice = { object?: RemoteObject; objection?: Outcome };
+function choose(kind: Kind, input: Input, found: Findings): { object?: RemoteObject; objection?: Outcome } {
+  const { objects, wasCreateRefused } = found;
   const [best] = objects;
   const objection = best && objectionTo(kind, input, best);
   if (!kind.shared) {
     const obstacle = objection ?? priorClaim(kind, input, best);
-    return (obstacle ? { objection: obstacle } : { object: best }) as Choice;
+    return obstacle ? { objection: obstacle } : { object: best };
   }
   const object = objects.find((it) => !objectionTo(kind, input, it));
   // The status is the only record that the server refuses a second one, and asking at each resync would be a write.
   const wasRefusedBefore = objection && isReported(input, objection);
   const wasTaken = input.status.owned === true && best?.id === input.status.id;
-  return (!object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object }) as Choice;
+  return !object && (wasCreateRefused || wasRefusedBefore || wasTaken) ? { objection } : { object };
 }

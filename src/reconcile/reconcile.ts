@@ -141,8 +141,8 @@ class Reconcile {
 
   async #plan(io: Io, subjects: string[], seen: Observation, reread: readonly string[]): Round {
     const { task } = this;
-    const facts = { ...seen, wasCreateRefused: this.#conflicts.ofCreate };
-    const decision = holdBack(task.kind, io, decide(task.kind, io, facts));
+    const found = { ...seen, wasCreateRefused: this.#conflicts.ofCreate };
+    const decision = holdBack(task.kind, io, decide(task.kind, io, found));
     this.#plannedUnder = pauseOf(task.kind, io)?.on;
     const selection = select(task, io, decision, seen);
     const targets = decision.targets.map(({ id }) => id);
