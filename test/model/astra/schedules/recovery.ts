@@ -157,7 +157,8 @@ export function unsettledDeletions(world): string[] {
     const user = world.astra.users.get(binding.userID);
     const holder = user && world.history.resources('AstraUser').find((it) => ownerLabelOf(it) === labelOn(user));
     const isWaiting = holder?.spec.lastBindingPolicy === 'DeleteUser' && isParked(binding);
-    return isWaiting && isDueSoon(world, user, binding) && world.clock.now - lastChangeOf(user) < 4 * RESYNC_MS;
+    const isRecent = (it) => world.clock.now - lastChangeOf(it) < 5 * RESYNC_MS;
+    return isWaiting && isDueSoon(world, user, binding) && [user, binding].some(isRecent);
   };
   const pending = {
     'A deleted user stays enabled': users.filter(isEnabled),
