@@ -75,7 +75,7 @@ export class Controller {
     await Promise.all(this.caches.map((cache) => cache.start()));
     this.isSynced = true;
     for (const scheduler of this.schedulers.values()) {
-      scheduler.journal.noteStart(startedAt, { hasResources: scheduler.entries.size > 0 });
+      scheduler.journal.noteStart(startedAt);
       scheduler.wakeAll();
       scheduler.resyncer?.publishSoon(0);
     }

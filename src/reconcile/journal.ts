@@ -2,8 +2,6 @@ import { monotonic } from '../remote/clock.ts';
 import { RecentWrites } from './recent-writes.ts';
 
 const EVERYTHING = '*';
-/** Stands among the subjects of a resource that is being deleted. */
-export const ANY_DELETION = 'any deletion';
 export const NEVER = Number.NEGATIVE_INFINITY;
 
 /**
@@ -23,12 +21,9 @@ export class Journal {
     this.#present = new RecentWrites(lagMs);
   }
 
-  /**
-   * The last process may have died in the middle of any write. A finalizer comes before each, so with no resource
-   * there was none in this cluster, and only a deletion waits, in case a restore is under way.
-   */
-  noteStart(at: number, { hasResources }: { hasResources: boolean }): void {
-    this.#unanswered.note(hasResources ? EVERYTHING : ANY_DELETION, undefined, at);
+  /** The last process may have died in the middle of any write, also for a resource that a restore has yet to bring. */
+  noteStart(at: number): void {
+    this.#unanswered.note(EVERYTHING, undefined, at);
   }
 
   /** `subjects` starts with the resource's own. */

@@ -3,7 +3,7 @@ import { RemoteError } from '../remote/remote-error.ts';
 import { isManaging } from '../schema/resource.ts';
 import type { Found, Kind } from './contract.ts';
 import type { Input, Io } from './input.ts';
-import { ANY_DELETION, NEVER } from './journal.ts';
+import { NEVER } from './journal.ts';
 import { notShownYet, type Verdict, verdictOf } from './outcome.ts';
 import { heldAmong } from './ownership.ts';
 import type { Task } from './task.ts';
@@ -55,7 +55,7 @@ export async function observe({ kind, journal }: Task, io: Io, query: Query): Pr
 
   const isAbsent = (io.isObserving ? seen.objects : heldAmong(kind, io, seen.objects)).length === 0;
   const needNotWait = kind.refusesDuplicates && isManaging(io.resource) && io.status.id === undefined;
-  const believableFrom = journal.absenceCountsFrom(io.isTerminating ? [...subjects, ANY_DELETION] : subjects);
+  const believableFrom = journal.absenceCountsFrom(subjects);
   if (isAbsent && !needNotWait && believableFrom > startedAt) return waitForReads(io, believableFrom);
   // A copy is kept true by the writes themselves.
   return { startedAt, lookAgainAt: isSettled || seen.isCopy ? undefined : showsAllFrom, ...seen };

@@ -66,7 +66,7 @@ class Run<S extends Simulator> {
     if (this.states.length === 0 && !this.rig.isRunning) {
       await this.rig.apply(...this.fixture.connection(this.simulator));
       await this.rig.start();
-      await this.rig.advance(1000);
+      await this.rig.advance(1000 + this.fixture.system.lagMs);
     }
     while (this.states.length < end) await this.playStep();
     return this;

@@ -18,7 +18,7 @@ export async function start({ sim = simulate(), connection = tenant(), user = si
     await action;
     await rig.advance(3000);
   };
-  await settle(undefined);
+  await rig.advance(system.lagMs);
   return {
     sim,
     rig,

@@ -1,5 +1,5 @@
 import { beforeEach, expect, test, vi } from 'vitest';
-import { ANY_DELETION, Journal, NEVER } from '../../../src/reconcile/journal.ts';
+import { Journal, NEVER } from '../../../src/reconcile/journal.ts';
 import { LAG_MS, useFakeTime } from './lamp.ts';
 
 let journal: Journal;
@@ -31,10 +31,8 @@ test('after a write with no answer, absence is doubted for whoever shares a subj
   expect([journal.absenceCountsFrom(['b', 'hall']), journal.absenceCountsFrom(['b'])]).toEqual([showsAt, NEVER]);
 });
 
-test('start-up counts as a write to everything; with no resources, only for a deletion', () => {
-  journal.noteStart(performance.now(), { hasResources: false });
-  expect([journal.absenceCountsFrom(['a']), journal.absenceCountsFrom(['a', ANY_DELETION])]).toEqual([NEVER, showsAt]);
-  journal.noteStart(performance.now(), { hasResources: true });
+test('start-up counts as a write to everything', () => {
+  journal.noteStart(performance.now());
   expect(journal.absenceCountsFrom(['a'])).toBe(showsAt);
 });
 

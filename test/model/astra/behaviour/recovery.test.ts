@@ -52,7 +52,7 @@ describe('a deleted user', () => {
     await rig.advance(1000);
     const { rows, contents } = await surveying;
     const row = rows.find(({ name }) => name === 'ada@example.com');
-    expect([row.state, row.purgeAt, works(row)]).toEqual(['deleted', '2030-01-01T02:00:03Z', false]);
+    expect([row.state, row.purgeAt, works(row)]).toEqual(['deleted', '2030-01-01T02:00:05Z', false]);
     expect(JSON.stringify(importAccount(contents).manifests)).not.toContain('ada@');
   });
 

@@ -40,6 +40,7 @@ export async function world({ account: settings = {}, prepare = (_astra) => {}, 
   });
   await rig.apply(secret('credentials', { token: `${astra.token}\n` }), account);
   await rig.start();
+  await rig.advance(system.lagMs);
 
   const settled =
     (action) =>
