@@ -1,5 +1,4 @@
-import { type Dispatcher, errors } from 'undici';
-import { readAtMost } from '../remote/limits.ts';
+import { errors } from 'undici';
 import { monotonic } from '../remote/clock.ts';
 import {
   apiVersionOf,
@@ -20,9 +19,10 @@ import {
 } from './cluster.ts';
 import type { KubeConfig } from './server-config.ts';
 import { Connections, type KubeRequest } from './connections.ts';
-import { DeadlineError, withDeadline } from '../remote/deadline.ts';
+import { DeadlineError } from '../remote/deadline.ts';
+import { sleep } from '../remote/retry.ts';
+import { OversizedError } from '../remote/round-trip.ts';
 import { lineSplitter } from './lines.ts';
-import { pause } from './pause.ts';
 import {
   collectionPath,
   LARGEST_REPLY_MIB,
@@ -55,12 +55,6 @@ const ATTEMPTS_WHEN_THROTTLED = 5;
 function unlessMissing(error: unknown): undefined {
   if (error instanceof MissingObject) return undefined;
   throw error;
-}
-
-async function readJson<T>({ body }: Dispatcher.ResponseData): Promise<T | undefined> {
-  const text = await readAtMost(body, LARGEST_REPLY_MIB);
-  if (text === undefined) throw new OversizedReply();
-  return parseJson<T>(text);
 }
 
 const isSilence = (error: unknown): boolean =>
@@ -99,19 +93,21 @@ export class ApiServer implements Cluster {
     const timeoutSeconds = Math.ceil(this.watchSeconds * (0.75 + Math.random() / 4));
     const options = query({ ...parameters, watch: true, allowWatchBookmarks: true, timeoutSeconds });
     const path = collectionPath(type, namespace) + options;
-    const idleMs = Math.ceil((this.watchSeconds * 4000) / 3);
-    const take = lineSplitter((line) => {
+    const silenceMs = Math.ceil((this.watchSeconds * 4000) / 3);
+    const onChunk = lineSplitter((line) => {
       const event = parseJson<WatchEvent<T> | { type: 'ERROR'; object: Status }>(line);
       if (!event?.object) throw this.nonsense(type);
       if (event.type === 'ERROR') throw refusal(type, event.object.code ?? 500, event.object);
       if (!signal.aborted) onEvent(event);
     });
     try {
-      const limits = { signal, headersTimeout: idleMs, bodyTimeout: idleMs };
-      const response = await this.connections.request('watches', { method: 'GET', path }, limits);
-      const { statusCode, headers, body } = response;
-      if (statusCode !== 200) throw refusal(type, statusCode, await readJson(response), headers['retry-after']);
-      for await (const chunk of body) take(chunk);
+      const reading = { signal, onChunk, largestMiB: LARGEST_REPLY_MIB };
+      const { status, headers, body } = await this.connections.request(
+        'watches',
+        { method: 'GET', path, silenceMs },
+        reading,
+      );
+      if (status !== 200) throw refusal(type, status, parseJson(body), headers['retry-after']);
     } catch (error) {
       if (!signal.aborted) throw this.failure(error, `watch ${type.plural}`);
     }
@@ -150,29 +146,29 @@ export class ApiServer implements Cluster {
 
   private async call<T>(type: ResourceType, request: KubeRequest): Promise<T> {
     try {
-      return await withDeadline(this.timeoutMs, (signal) => this.exchange<T>(type, request, signal));
+      return await this.exchange<T>(type, request);
     } catch (error) {
       throw this.failure(error, `${request.method} ${type.plural}`);
     }
   }
 
   /** A 429 or a 401 means that nothing was done, so even a write may be sent again. */
-  private async exchange<T>(type: ResourceType, request: KubeRequest, signal: AbortSignal): Promise<T> {
+  private async exchange<T>(type: ResourceType, request: KubeRequest): Promise<T> {
     const deadline = monotonic() + this.timeoutMs;
     const lane = request.method === 'PATCH' && isCustom(type) ? 'resourcePatches' : 'calls';
     for (let attempt = 1; ; attempt++) {
-      const response = await this.connections.request(lane, request, { signal });
-      const { statusCode, headers } = response;
-      const reply = await readJson<T & Status & Partial<KubeObject>>(response);
-      if (statusCode < 300) {
+      const reading = { deadlineMs: deadline - monotonic(), largestMiB: LARGEST_REPLY_MIB };
+      const { status, headers, body } = await this.connections.request(lane, request, reading);
+      const reply = parseJson<T & Status & Partial<KubeObject>>(body);
+      if (status < 300) {
         if (!reply?.metadata) throw this.nonsense(type);
         return reply;
       }
-      const error = refusal(type, statusCode, reply, headers['retry-after']);
+      const error = refusal(type, status, reply, headers['retry-after']);
       const waitMs = (error.retryAfterMs || 1000) * (1 + Math.random() / 4);
       const mayWait = attempt < ATTEMPTS_WHEN_THROTTLED && monotonic() + waitMs < deadline;
-      if (statusCode === 429 && mayWait) await pause(waitMs, signal);
-      else if (statusCode !== 401 || attempt > 1) throw error;
+      if (status === 429 && mayWait) await sleep(waitMs);
+      else if (status !== 401 || attempt > 1) throw error;
     }
   }
 
@@ -182,6 +178,7 @@ export class ApiServer implements Cluster {
 
   private failure(error: unknown, action: string): KubeError {
     if (error instanceof KubeError) return error;
+    if (error instanceof OversizedError) return new OversizedReply();
     // What silenced one connection has most likely silenced the idle ones too.
     if (isSilence(error)) this.connections.renew();
     const cause = error instanceof Error ? error.message || (error as NodeJS.ErrnoException).code : String(error);

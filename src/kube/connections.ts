@@ -1,6 +1,8 @@
 import type { Dispatcher } from 'undici';
 import { dial } from '../remote/dial.ts';
+import type { HttpReply } from '../remote/message.ts';
 import { parseProxy } from '../remote/proxy-settings.ts';
+import { type Reading, roundTrip } from '../remote/round-trip.ts';
 import type { KubeConfig } from './server-config.ts';
 import type { Credentials } from './credentials.ts';
 
@@ -16,6 +18,8 @@ export interface KubeRequest {
   method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
   path: string;
   body?: string;
+  /** For how long the server may say nothing. */
+  silenceMs?: number;
 }
 
 /** Below the API server's own 90 s, and the 60 s of common load balancers. */
@@ -38,22 +42,27 @@ export class Connections {
     this.prefix = url.pathname.replace(/\/+$/, '');
   }
 
-  async request(
-    lane: Lane,
-    { method, path, body }: KubeRequest,
-    limits: Pick<Dispatcher.RequestOptions, 'signal' | 'headersTimeout' | 'bodyTimeout'>,
-  ): Promise<Dispatcher.ResponseData> {
+  async request(lane: Lane, { method, path, body, silenceMs }: KubeRequest, reading: Reading): Promise<HttpReply> {
     const credentials = await this.config.credentials.current();
     const headers = {
-      ...this.config.headers,
       accept: 'application/json',
       'user-agent': 'astra-operator',
-      ...(body && { 'content-type': method === 'PATCH' ? 'application/merge-patch+json' : 'application/json' }),
+      'content-type': body && (method === 'PATCH' ? 'application/merge-patch+json' : 'application/json'),
+      ...this.config.headers,
       ...(credentials.token && { authorization: `Bearer ${credentials.token}` }),
     };
-    const target = { origin: this.origin, path: this.prefix + path, servername: this.config.tlsServerName };
-    const reply = await this.dispatcher(lane, credentials).request({ method, headers, body, ...target, ...limits });
-    if (reply.statusCode === 401) this.config.credentials.forget();
+    const request = {
+      origin: this.origin,
+      path: this.prefix + path,
+      servername: this.config.tlsServerName,
+      method,
+      headers,
+      body,
+      headersTimeout: silenceMs,
+      bodyTimeout: silenceMs,
+    };
+    const reply = await roundTrip(this.dispatcher(lane, credentials), request, reading);
+    if (reply.status === 401) this.config.credentials.forget();
     return reply;
   }
 

@@ -68,7 +68,7 @@ function errorFor(type: ResourceType, code: number, status: Status | undefined):
   return code === 404 ? new MissingObject(code, message) : new KubeError(code, message);
 }
 
-export function refusal(type: ResourceType, code: number, status?: Status, retryAfter?: string | string[]): KubeError {
+export function refusal(type: ResourceType, code: number, status?: Status, retryAfter?: string): KubeError {
   const error = errorFor(type, code, status);
   const wait = retryAfter ?? status?.details?.retryAfterSeconds ?? '';
   error.retryAfterMs = retryAfterMs({ headers: { 'retry-after': String(wait) } });

@@ -1,4 +1,8 @@
-export class DeadlineError extends Error {}
+export class DeadlineError extends Error {
+  constructor(ms: number) {
+    super(`no reply within ${Math.round(ms / 100) / 10} s`);
+  }
+}
 
 /** Rejects when time is up, whether or not the work heeds its signal. */
 export async function withDeadline<T>(ms: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -6,7 +10,7 @@ export async function withDeadline<T>(ms: number, work: (signal: AbortSignal) =>
   let timer: NodeJS.Timeout | undefined;
   const expiry = new Promise<never>((_, reject) => {
     timer = setTimeout(() => {
-      reject(new DeadlineError(`no reply within ${ms / 1000} s`));
+      reject(new DeadlineError(ms));
       abort.abort();
     }, ms);
   });

@@ -4,18 +4,6 @@ export const LARGEST_REPLY_MIB = 16;
 export const DEEPEST_REPLY = 100;
 export const MOST_PAGES = 5000;
 
-/** The text of a body, or undefined as soon as it proves to be larger than `mebibytes`. */
-export async function readAtMost(body: AsyncIterable<Buffer>, mebibytes: number): Promise<string | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > mebibytes * 2 ** 20) return undefined;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks, size).toString();
-}
-
 function endOfString(json: string, start: number): number {
   for (let end = json.indexOf('"', start + 1); end !== -1; end = json.indexOf('"', end + 1)) {
     let backslashes = 0;

@@ -1,10 +1,10 @@
-import type { Dispatcher } from 'undici';
-import { DeadlineError, withDeadline } from './deadline.ts';
+import { DeadlineError } from './deadline.ts';
 import { codeOf, dial } from './dial.ts';
-import { LARGEST_REPLY_MIB, readAtMost } from './limits.ts';
+import { LARGEST_REPLY_MIB } from './limits.ts';
 import type { Endpoint, HttpReply, HttpRequest, Transport } from './message.ts';
 import { type Proxy, proxyFor } from './proxy-settings.ts';
 import { RemoteError } from './remote-error.ts';
+import { OversizedError, roundTrip } from './round-trip.ts';
 
 const DEADLINE_MS = 15_000;
 
@@ -16,28 +16,14 @@ export function openNetwork({ url, caBundle, insecureSkipTLSVerify }: Endpoint, 
   const proxy = proxyFor(new URL(url));
   const agent = dial(origin, { ca: caBundle, insecureSkipTLSVerify, proxy });
   const peer = proxy ? `${origin}, behind the proxy ${proxy.address},` : origin;
+  const reading = { deadlineMs, largestMiB: LARGEST_REPLY_MIB };
 
-  async function send({ method, path, headers, body }: HttpRequest): Promise<HttpReply> {
-    try {
-      return await withDeadline(deadlineMs, (signal) =>
-        agent.request({ origin, path: prefix + path, method, headers, body, signal }).then(readReply),
-      );
-    } catch (error) {
+  const send = ({ method, path, headers, body }: HttpRequest): Promise<HttpReply> =>
+    roundTrip(agent, { origin, path: prefix + path, method, headers, body }, reading).catch((error: unknown) => {
       if (!(error instanceof DeadlineError)) throw error instanceof RemoteError ? error : explain(peer, error, proxy);
       throw new RemoteError('Unavailable', `${peer} did not answer within ${deadlineMs / 1000}s.`, { code: 'Timeout' });
-    }
-  }
+    });
   return { send, close: () => void agent.close().catch(() => undefined) };
-}
-
-async function readReply({ statusCode, headers, body }: Dispatcher.ResponseData): Promise<HttpReply> {
-  const text = await readAtMost(body, LARGEST_REPLY_MIB);
-  if (text === undefined) throw Object.assign(new Error('oversized reply'), { code: 'OVERSIZED' });
-  return {
-    status: statusCode,
-    headers: Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, String(value)])),
-    body: text,
-  };
 }
 
 const EXPLANATIONS: [codes: RegExp, explanation: string][] = [
@@ -58,7 +44,7 @@ const EXPLANATIONS: [codes: RegExp, explanation: string][] = [
 const PROXY_CODES = /^(ENOTFOUND|EAI_AGAIN|ECONNREFUSED|E(HOST|NET)UNREACH|UND_ERR_SOCKS5)/;
 
 function explain(peer: string, error: unknown, proxy?: Proxy): RemoteError {
-  const code = codeOf(error);
+  const code = error instanceof OversizedError ? 'OVERSIZED' : codeOf(error);
   if (proxy && PROXY_CODES.test(code)) {
     const advice = "Check the proxy's URL and login, and that it is up";
     return new RemoteError('Unavailable', `The proxy ${proxy.address} opened no tunnel (${code}). ${advice}.`);
