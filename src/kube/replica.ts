@@ -1,3 +1,4 @@
+import { compact, intern } from '../remote/compact.ts';
 import { type KubeObject, keyOf, type Page, type WatchEvent } from './cluster.ts';
 import { compareVersions } from './version.ts';
 
@@ -24,6 +25,7 @@ export class Replica<T extends KubeObject> {
   /** The highest version of any entry. */
   private newest = '0';
   private readonly tombstones = new Map<string, Tombstone>();
+  private lastStored?: T;
 
   constructor(private readonly hooks: ReplicaHooks<T>) {}
 
@@ -97,10 +99,10 @@ export class Replica<T extends KubeObject> {
   }
 
   private put(key: string, object: T): void {
-    const after = this.hooks.slim(object);
+    const after = (this.lastStored = compact(this.hooks.slim(object), this.lastStored));
     if (this.objects.get(key)?.metadata.uid !== object.metadata.uid) this.remove(key);
     const before = this.objects.get(key);
-    this.objects.set(key, after);
+    this.objects.set(intern(key), after);
     this.newest = later(this.newest, versionOf(object));
     this.tombstones.delete(key);
     this.hooks.onChange(before, after);

@@ -1,4 +1,5 @@
 import { monotonic } from '../remote/clock.ts';
+import { intern } from '../remote/compact.ts';
 import { type Cluster, keyOf } from '../kube/cluster.ts';
 import type { Kind } from '../reconcile/contract.ts';
 import { NEVER } from '../reconcile/journal.ts';
@@ -33,7 +34,7 @@ export class Entry {
 
   /** Kept, since a reconcile looks it up many times, and each new string would be hashed again. */
   ownerLabelFor(ownerID: string): string {
-    if (ownerID !== this.#ownerID) [this.#ownerID, this.#ownerLabel] = [ownerID, ownerLabelFor(ownerID, this.key)];
+    if (ownerID !== this.#ownerID) [this.#ownerID, this.#ownerLabel] = [ownerID, intern(ownerLabelFor(ownerID, this.key))];
     return this.#ownerLabel;
   }
 
@@ -86,7 +87,7 @@ export class ResourceSet {
     const resource = after ?? before;
     if (!resource) return;
     const key = keyOf(resource.metadata);
-    const entry = this.entries.get(key) ?? this.#add(key, resource);
+    const entry = this.entries.get(key) ?? this.#add(intern(key), resource);
     entry.resource = resource;
     if (before?.metadata.generation !== after?.metadata.generation) {
       if (before) this.#byExternalName.delete(this.kind.externalName(before), entry);

@@ -1,10 +1,12 @@
+import { intern } from '../remote/compact.ts';
+
 /** A key to many values. Most keys have one, and then cost no Set. */
 export class MultiMap<Value extends object | string> {
   readonly #values = new Map<string, Value | Set<Value>>();
 
   add(key: string, value: Value): void {
     const present = this.#values.get(key);
-    if (present === undefined) this.#values.set(key, value);
+    if (present === undefined) this.#values.set(intern(key), value);
     else if (present instanceof Set) present.add(value);
     else if (present !== value) this.#values.set(key, new Set([present, value]));
   }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { monotonic } from '../../../remote/clock.ts';
 import { MultiMap, RecentWrites } from '../../../reconcile/index.ts';
+import { compact } from '../../../remote/compact.ts';
 import { RemoteError } from '../../../remote/remote-error.ts';
 import type { AstraClient } from './client.ts';
 import type { AstraObject } from './model.ts';
@@ -56,6 +57,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   /** How many objects the last whole list had that was not shown to be falsely empty. */
   #listedCount = 0;
   #isFalselyEmpty = false;
+  #lastKept?: T;
   #listing?: { startedAt: number; done: Promise<void> };
 
   constructor(
@@ -220,11 +222,16 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
     const before = this.#objects.get(id);
     if (object ? this.#has(object) : !before) return;
     if (before) this.#index(before, 'delete');
-    if (object) this.#index(object, 'add');
-    if (object) this.#objects.set(id, object);
+    if (object) this.#keep(compact(object, this.#lastKept));
     else this.#objects.delete(id);
     if (before && !object) this.options.onGone?.(before);
     for (const version of [before, object]) if (version) this.#announce(version);
+  }
+
+  #keep(object: T): void {
+    this.#lastKept = object;
+    this.#objects.set(object.id, object);
+    this.#index(object, 'add');
   }
 
   #index(object: T, operation: 'add' | 'delete'): void {
