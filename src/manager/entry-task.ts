@@ -11,6 +11,7 @@ import { currentReady, isReady } from '../schema/conditions.ts';
 import { type CommonStatus, isTerminating, type Resource } from '../schema/resource.ts';
 import type { Context } from './context.ts';
 import type { Locks } from './locks.ts';
+import type { WorkQueue } from './queue.ts';
 import type { Entry } from './resource-set.ts';
 import type { Resyncer } from './resyncer.ts';
 import { View, type Viewpoint } from './view.ts';
@@ -20,6 +21,7 @@ export interface Lane {
   readonly context: Context;
   readonly journal: Journal;
   readonly locks: Locks;
+  readonly queue: WorkQueue<Entry>;
   /** Unset while no connection resource has the name. */
   readonly resyncer?: Resyncer;
 }
@@ -74,6 +76,8 @@ export class EntryTask implements Task {
   }
 
   open(draft: { readonly status: CommonStatus }): Io {
+    // It is about to read everything anew, so what has woken it so far needs no further reconcile.
+    this.lane.queue.cancelRerun(this.entry);
     this.lane.context.dependencies.clear(this.entry);
     return new View(this.entry, this.#viewpoint(), draft);
   }
