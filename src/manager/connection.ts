@@ -85,15 +85,6 @@ export class LiveConnection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
     return resources.filter(({ spec }) => spec.accountRef.name === this.resource.metadata.name);
   }
 
-  ownerLabels<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Set<string> {
-    const labels = new Set<string>();
-    for (const entry of this.context.setOf(definition).entries.values()) {
-      if (entry.resource.spec.accountRef.name === this.resource.metadata.name)
-        labels.add(entry.ownerLabelFor(this.spec.ownerID));
-    }
-    return labels;
-  }
-
   notify(key: string): void {
     this.context.dependencies.notify(key);
   }

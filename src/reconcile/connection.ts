@@ -36,8 +36,6 @@ export interface Connection<Spec extends ConnectionSpec = ConnectionSpec, Facts 
   resources<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Iterable<Resource<S, F>>;
   /** Those of them that have an external name. */
   named<S extends CommonSpec, F extends object>(definition: Definition<S, F>, externalName: string): Resource<S, F>[];
-  /** The owner labels of those resources. Also a scan, but far cheaper than `ownerOf` for each object. */
-  ownerLabels<S extends CommonSpec, F extends object>(definition: Definition<S, F>): Set<string>;
   /** Those of all the system's connections, this one's included. */
   sessions(): Session[];
   /** Wakes the resources that depend on the key. */

@@ -31,9 +31,11 @@ export interface ParsedOwnerLabel {
   digest?: string;
 }
 
+const PARTS = /^([^.]*)(?:\.([^.]*)(?:\.(.*))?)?$/s;
+
 export function parseOwnerLabel(label: string): ParsedOwnerLabel {
   const cut = label.lastIndexOf(CUT);
-  const [ownerID = '', namespace, ...name] = (cut < 0 ? label : label.slice(0, cut)).split('.');
-  if (cut < 0) return { ownerID, namespace, key: `${namespace}/${name.join('.')}` };
-  return { ownerID, namespace: name.length > 0 ? namespace : undefined, digest: label.slice(cut + CUT.length) };
+  const [, ownerID = '', namespace, name] = PARTS.exec(cut < 0 ? label : label.slice(0, cut)) ?? [];
+  if (cut < 0) return { ownerID, namespace, key: `${namespace}/${name ?? ''}` };
+  return { ownerID, namespace: name === undefined ? undefined : namespace, digest: label.slice(cut + CUT.length) };
 }

@@ -22,11 +22,8 @@ export function takeCensus(connection: Connection, inventory: Inventory): Census
   const none = () => ({ users: 0, groups: 0, bindings: 0 });
   const census: Census = { unmanaged: none(), orphaned: none(), parkedUsers: 0, deletedUsers: 0 };
   const count = (name: keyof Counts, definition: Definition<CommonSpec>, objects: Iterable<AstraObject>) => {
-    const declared = connection.ownerLabels(definition);
     for (const object of objects) {
-      const { owner: label } = object;
-      if (label !== undefined && declared.has(label)) continue;
-      const owner = connection.ownerOf(definition, label).is;
+      const owner = connection.ownerOf(definition, object.owner).is;
       if (owner === 'nobody') census.unmanaged[name]++;
       if (owner === 'orphan' && !isDeleted(object)) census.orphaned[name]++;
       if (owner === 'orphan' && isDeleted(object) && name === 'users') census.deletedUsers++;
