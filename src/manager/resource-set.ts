@@ -34,7 +34,8 @@ export class Entry {
 
   /** Kept, since a reconcile looks it up many times, and each new string would be hashed again. */
   ownerLabelFor(ownerID: string): string {
-    if (ownerID !== this.#ownerID) [this.#ownerID, this.#ownerLabel] = [ownerID, intern(ownerLabelFor(ownerID, this.key))];
+    if (ownerID !== this.#ownerID)
+      [this.#ownerID, this.#ownerLabel] = [ownerID, intern(ownerLabelFor(ownerID, this.key))];
     return this.#ownerLabel;
   }
 

@@ -1,6 +1,9 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { exchange } from '../../../src/remote/exchange.ts';
+import { AstraClient } from '../../../src/systems/astra/api/client.ts';
+import { USERS } from '../../../src/systems/astra/api/wire.ts';
+import { ElementClient } from '../../../src/systems/element/api/client.ts';
 import { redact } from '../../../src/remote/redact.ts';
 import { RemoteError } from '../../../src/remote/remote-error.ts';
 
@@ -35,4 +38,22 @@ test('a call that gets no reply names its route and nothing of its query', async
 
   const paused = new RemoteError('Unavailable', 'paused', { status: 429 });
   await expect(exchange(() => Promise.reject(paused), request)).rejects.toBe(paused);
+});
+
+const echoing =
+  (status, bodyOf) =>
+  async ({ headers }) => ({
+    status,
+    headers: {},
+    body: JSON.stringify(bodyOf(`Cannot use ${headers.authorization}`)),
+  });
+
+test("a refusal of Astra's or Element's that repeats the operator's credential is shown without it", async () => {
+  const problem = echoing(401, (detail) => ({ type: 'https://astra.example.com/problems/4', detail }));
+  const astra = new AstraClient(problem, { accountID: 'a', token: 'hunter2' });
+  await expect(astra.list(USERS)).rejects.toThrow('Cannot use Bearer ***. Check that the API token');
+
+  const refusal = echoing(200, (message) => ({ id: 1, error: { name: 'xPermissionDenied', code: 500, message } }));
+  const element = new ElementClient(refusal, { username: 'admin', password: 'hunter2' });
+  await expect(element.getClusterInfo()).rejects.toThrow('(Cannot use Basic ***)');
 });

@@ -145,7 +145,7 @@ export class AstraClient {
     const isSuccess = reply.status >= 200 && reply.status < 300;
     if (isSuccess && (reply.status === 204 || method === 'GET' || method === 'POST')) return reply;
     if (isSuccess && astraObject.safeParse(jsonOf(reply)).success) return reply;
-    throw errorFrom(reply, doing);
+    throw errorFrom(reply, doing, this.login.token);
   }
 }
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { type HttpReply, jsonOf } from '../../../remote/message.ts';
+import { redact } from '../../../remote/redact.ts';
 import { hasRemoteCode, RemoteError, reasonForStatus } from '../../../remote/remote-error.ts';
 import { retryAfterMs } from '../../../remote/retry.ts';
 
@@ -50,7 +51,7 @@ const REMEDIES: Record<string, string> = {
 };
 
 /** `doing` completes "Astra could not", as in `list users`. */
-export function errorFrom(reply: HttpReply, doing: string): RemoteError {
+export function errorFrom(reply: HttpReply, doing: string, token: string): RemoteError {
   const { status } = reply;
   const details = { status, retryAfterMs: retryAfterMs(reply) };
   const body = problem.safeParse(jsonOf(reply)).data;
@@ -66,7 +67,9 @@ export function errorFrom(reply: HttpReply, doing: string): RemoteError {
     ...body.invalidFields,
     ...body.invalidParams,
   ];
-  const cause = causes.flatMap((text) => (text ? [text.slice(0, 300).replace(/\.$/, '')] : [])).join('; ');
+  const cause = causes
+    .flatMap((text) => (text ? [redact(text, [token]).slice(0, 300).replace(/\.$/, '')] : []))
+    .join('; ');
   const sentences = [
     `Astra refused to ${doing} (HTTP ${status}, problem ${code}): ${cause}.`,
     REMEDIES[code],

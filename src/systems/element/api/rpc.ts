@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { exactJsonOf, stringifyExactly } from '../../../remote/exact-json.ts';
 import type { HttpReply, Send } from '../../../remote/message.ts';
+import { redact } from '../../../remote/redact.ts';
 import { RemoteError, type RemoteReason, reasonForStatus } from '../../../remote/remote-error.ts';
 import { retryAfterMs } from '../../../remote/retry.ts';
 import { envelope } from './wire.ts';
@@ -30,25 +31,26 @@ const ERROR_HINTS: Record<string, string> = {
 };
 
 export async function call<T>(send: Send, credentials: Credentials, { method, params, result }: Call<T>): Promise<T> {
+  const login = `${credentials.username}:${credentials.password}`;
   const reply = await send({
     route: method,
     method: 'POST',
     path: `/json-rpc/${API_VERSION}`,
     headers: {
-      authorization: `Basic ${Buffer.from(`${credentials.username}:${credentials.password}`).toString('base64')}`,
+      authorization: `Basic ${Buffer.from(login).toString('base64')}`,
       'content-type': 'application/json-rpc',
     },
     // An admin's attributes are other people's JSON, and go back whole.
     body: stringifyExactly({ method, params: params ?? {}, id: 1 }),
   });
-  const decoded = result.safeParse(resultOf(method, reply));
+  const decoded = result.safeParse(resultOf(method, reply, [login, credentials.password]));
   if (decoded.success) return decoded.data;
   const field = ['result', ...(decoded.error.issues[0]?.path ?? [])].join('.');
   throw new RemoteError('Unavailable', `Element's reply to ${method} has no usable ${field}`, { status: reply.status });
 }
 
 /** Element reports a failed method with HTTP 200, so the status alone never proves success. */
-function resultOf(method: string, reply: HttpReply): unknown {
+function resultOf(method: string, reply: HttpReply, secrets: string[]): unknown {
   const { status } = reply;
   if (status !== 200) {
     const message = withHint(`Element answered ${method} with HTTP ${status}`, STATUS_HINTS[status]);
@@ -58,7 +60,7 @@ function resultOf(method: string, reply: HttpReply): unknown {
   if (!data) throw new RemoteError('Unavailable', `The reply to ${method} is not Element's JSON-RPC`, { status });
   if (!data.error) return data.result;
   const { name, message } = data.error;
-  const text = withHint(`Element refused ${method} with ${name} (${message})`, ERROR_HINTS[name]);
+  const text = withHint(`Element refused ${method} with ${name} (${redact(message, secrets)})`, ERROR_HINTS[name]);
   throw new RemoteError(reasonForName(name), text, { status, code: name });
 }
 
