@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from 'js-yaml';
+import { loadKubeConfig } from '../../src/kube/config.ts';
 import { type Daemon, freePorts, runToEnd, startDaemon } from '../control-plane/processes.ts';
 import { pathOf, prepare } from '../control-plane/programs.ts';
 import type { Stage } from './stage.ts';
@@ -14,6 +16,7 @@ export interface Contender {
 }
 
 const CHART = fileURLToPath(new URL('../../helm/astra-operator', import.meta.url));
+const AS_POD = fileURLToPath(new URL('as-pod.cjs', import.meta.url));
 const TICKS_PER_SECOND = 100;
 
 /** The flags and the environment that the chart gives Node. */
@@ -70,21 +73,32 @@ export class Running {
   }
 }
 
+/** What a pod would be given, for `as-pod.cjs` to lead the operator to. */
+async function podEnvironment({ kubeconfig, folder }: Stage['plane']) {
+  const { server, credentials } = await loadKubeConfig(kubeconfig);
+  const { token, ca } = await credentials.current();
+  const files = { token, 'ca.crt': ca, namespace: 'default' };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  const { hostname: KUBERNETES_SERVICE_HOST, port: KUBERNETES_SERVICE_PORT } = new URL(server);
+  return { KUBECONFIG: '', KUBERNETES_SERVICE_HOST, KUBERNETES_SERVICE_PORT, SERVICE_ACCOUNT_FOLDER: folder };
+}
+
 /** Runs the operator for as long as `work` takes, then kills it. Fails with its last output if it exits first. */
 export async function whileRunning<T>(contender: Contender, stage: Stage, work: (operator: Running) => Promise<T>) {
   const address = `127.0.0.1:${(await freePorts(1))[0]}`;
   const [program = '', ...args] = contender.command;
   const { astra, served } = stage.account;
-  const daemon = startDaemon(program, contender.isOurs ? [...args, 'run', '--listen', address] : args, {
+  const { isOurs } = contender;
+  const daemon = startDaemon(program, isOurs ? ['--require', AS_POD, ...args, 'run', '--listen', address] : args, {
     ...contender.env,
-    KUBECONFIG: stage.plane.kubeconfig,
+    ...(isOurs ? await podEnvironment(stage.plane) : { KUBECONFIG: stage.plane.kubeconfig }),
     ASTRA_URL: served.url,
     ASTRA_ACCOUNT_ID: astra.accountID,
     ASTRA_TOKEN: astra.token,
     RESYNC: `${stage.resyncSeconds}s`,
   });
   const failure = daemon.exited.then(() => daemon.until(async () => false)) as Promise<never>;
-  stage.isAccountReconciled = contender.isOurs;
+  stage.isAccountReconciled = isOurs;
   try {
     return await Promise.race([work(new Running(daemon, address)), failure]);
   } finally {
