@@ -82,6 +82,9 @@ try {
   await measure('plan, all to adopt', astra, plan, 2);
   adopt(astra, manifests);
   await measure('plan --prune, all in sync', astra, [...plan, '--prune']);
+  const edited = join(folder, 'edited.yaml');
+  await writeFile(edited, manifests.replace('role: member', 'role: viewer'));
+  await measure('plan --base, one edit', astra, ['plan', '-f', edited, '--base', file, '--owner-id', 'prod'], 2);
 } finally {
   await rm(folder, { recursive: true });
 }

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { circlesOf } from '../../../src/systems/astra/plan/circles.ts';
 import * as parts from '../../../src/systems/astra/plan/parts.ts';
 import { resource } from '../../support/rig.ts';
@@ -12,14 +12,13 @@ const dnOf = (name) => group(name).spec.authID;
 /** The plan in the smallest parts, which must be that of one rehearsal of everything. Also who was rehearsed. */
 async function planBothWays(world, documents, request = {}) {
   const spy = vi.spyOn(parts, 'partsOf');
-  onTestFinished(() => spy.mockRestore());
   const plan = await world.plan(documents, request);
   const rehearsed = spy.mock.results[0].value.map((part) => part.resources.map((it) => it.manifest.metadata.name));
   spy.mockImplementation((scene) => {
     const all = circlesOf(scene);
     return [{ isFirst: true, resources: all.flatMap((it) => it.resources), objects: all.flatMap((it) => it.objects) }];
   });
-  expect(plan).toEqual(await world.plan(documents, request));
+  expect(plan).toEqual(await world.plan(documents, request).finally(() => spy.mockRestore()));
   return { plan, rehearsed, reasons: [...plan.problems, ...plan.warnings].map(({ reason }) => reason) };
 }
 
@@ -81,7 +80,19 @@ test('what is said of the account holds for all of it', async () => {
   await world.sync([...person('ada', 'member'), ...person('bob', 'member'), ...person('cy', 'member')]);
   const head = [...person('ada', 'member'), ...person('bob', 'viewer'), ...person('cy', 'viewer')];
   expect((await planBothWays(world, head)).reasons).toEqual(['ProtectedUserMissing']);
-  vi.restoreAllMocks();
   world.account.metadata.annotations = { 'astra-operator.io/paused': 'true' };
   expect((await planBothWays(world, head)).plan.warnings[0].message).toContain('Revocations waiting: 2');
+});
+
+test('undeclared bindings count towards one limit', async () => {
+  const world = new World({}, { undeclaredBindings: { policy: 'Remove', limit: 1 } });
+  const same = [...person('ada', 'member'), ...person('bob', 'member')];
+  await world.sync(same);
+  const addByHand = (authID) =>
+    world.astra.bindings.add({ groupID: world.astra.groups.add({ authID }).id, role: 'viewer' });
+  addByHand('CN=one');
+  const { plan, rehearsed } = await planBothWays(world, same);
+  expect([plan.removals, rehearsed]).toEqual([1, [['ada', 'ada-role']]]);
+  addByHand('CN=two');
+  expect((await planBothWays(world, same)).reasons).toEqual(['OverLimit']);
 });
