@@ -4,7 +4,7 @@ import { type Result, reconcile } from '../reconcile/reconcile.ts';
 import { nameOfPriority, Priority, type Urgency } from '../remote/priority.ts';
 import { RemoteError } from '../remote/remote-error.ts';
 import { wasEdited } from '../schema/annotations.ts';
-import { isReady } from '../schema/conditions.ts';
+import { currentReady, isReady } from '../schema/conditions.ts';
 import { timerDelay } from '../schema/duration.ts';
 import { isTerminating } from '../schema/resource.ts';
 import { countFailures, retryDelayMs } from './backoff.ts';
@@ -66,7 +66,10 @@ export class Scheduler implements Lane {
   wakeUnwatched(): void {
     const now = Date.now();
     for (const entry of this.entries) {
-      const isUnwatched = entry.failures === 0 && (entry.set.kind.polled || !isReady(entry.resource));
+      const { resource, set, failures } = entry;
+      // The backoff of a refused write is too long to leave an object unwatched.
+      const isRefused = resource.status?.owned === true && currentReady(resource)?.reason === 'Rejected';
+      const isUnwatched = set.kind.polled ? failures === 0 || isRefused : failures === 0 && !isReady(resource);
       const isOutdated = now < entry.ranAt || (entry.dueAt !== undefined && entry.dueAt <= now);
       if (isUnwatched || isOutdated) this.wake(entry, Priority.routine);
     }

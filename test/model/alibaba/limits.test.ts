@@ -34,6 +34,20 @@ describe('a blocked plan still revokes', () => {
     expect(isLimitMissing(await statusOf(deploy))).toBe(false);
   });
 
+  it('puts back at the next resync a limit that was removed by hand, however long RAM has refused another grant', async () => {
+    const { sim, rig, apply, expectReason } = await start();
+    sim.quotas.System = 1;
+    const ada = user('ada', { policies: { system: [ADMIN, 'ReadOnlyAccess'], custom: ['no-ram'] } });
+    await apply(limit('no-ram'), ada);
+    await rig.advance(3_600_000);
+    await expectReason(ada, 'Rejected', 'LimitExceeded');
+    for (let time = 0; time < 3; time++) {
+      sim.call('DetachPolicyFromUser', { UserName: 'ada', PolicyName: 'no-ram', PolicyType: 'Custom' });
+      await rig.advance(70_000);
+      expect(grantsOf(sim, 'User', 'ada')).toContain('no-ram');
+    }
+  });
+
   it('takes a principal out of a trust policy, and adds none, while a policy is missing', async () => {
     const { sim, apply } = await start();
     const trusting = (ids, custom = []) =>
