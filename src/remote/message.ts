@@ -17,6 +17,8 @@ export interface HttpReply {
   /** Lower-case names. */
   headers: Record<string, string>;
   body: string;
+  /** The body as it arrived, if it came over a network. */
+  bytes?: readonly Buffer[];
 }
 
 /** Undefined for a body that is not JSON. The parser's error is dropped, since it quotes the body. */

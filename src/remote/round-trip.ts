@@ -12,14 +12,25 @@ export interface Reading {
   onChunk?: (chunk: Buffer) => void;
 }
 
+/** Decoded only when it is read, since most pages of a resync are only compared with the last. */
+class Reply implements HttpReply {
+  status = 0;
+  readonly headers: Record<string, string> = {};
+  readonly bytes: Buffer[] = [];
+  #body?: string;
+
+  get body(): string {
+    return (this.#body ??= Buffer.concat(this.bytes).toString());
+  }
+}
+
 /** One request and its reply. Undici's own `request` adds a stream and needs a signal, which are slow to make. */
 export function roundTrip(
   dispatcher: Dispatcher,
   request: Dispatcher.DispatchOptions,
   { largestMiB, deadlineMs, signal, onChunk }: Reading,
 ): Promise<HttpReply> {
-  const reply: HttpReply = { status: 0, headers: {}, body: '' };
-  const chunks: Buffer[] = [];
+  const reply = new Reply();
   let size = 0;
   let controller: Dispatcher.DispatchController | undefined;
   let failure: Error | undefined;
@@ -50,12 +61,9 @@ export function roundTrip(
         if (onChunk && reply.status === 200) return onChunk(chunk);
         size += chunk.length;
         if (size > largestMiB * 2 ** 20) return abort(new OversizedError());
-        chunks.push(chunk);
+        reply.bytes.push(chunk);
       },
-      onResponseEnd() {
-        reply.body = Buffer.concat(chunks).toString();
-        resolve(reply);
-      },
+      onResponseEnd: () => resolve(reply),
       onResponseError: (_, error) => reject(error),
     });
   }).finally(() => {

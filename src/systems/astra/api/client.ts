@@ -123,7 +123,7 @@ export class AstraClient {
         const pairs = Object.entries(query).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
         const reply = await this.#call(doing, 'GET', pairs.length > 0 ? `${wire.path}?${pairs.join('&')}` : wire.path);
         const read = () => readPage(wire, reply, doing);
-        return memo ? memo.pageOf(reply.body, read) : read();
+        return memo ? memo.pageOf(reply, read) : read();
       });
     } catch (error) {
       // The largest page is not documented.

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { HttpReply } from '../../../remote/message.ts';
 
 export interface Page<T> {
   items: T[];
@@ -10,8 +11,10 @@ export class PageMemo<T> {
   #last = new Map<string, Page<T>>();
   #current = new Map<string, Page<T>>();
 
-  pageOf(body: string, decode: () => Page<T>): Page<T> {
-    const digest = createHash('sha256').update(body).digest('base64');
+  pageOf(reply: HttpReply, decode: () => Page<T>): Page<T> {
+    const hash = createHash('sha256');
+    for (const part of reply.bytes ?? [reply.body]) hash.update(part);
+    const digest = hash.digest('base64');
     const page = this.#last.get(digest) ?? decode();
     this.#current.set(digest, page);
     return page;
