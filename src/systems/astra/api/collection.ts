@@ -53,7 +53,9 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
   /** When each object was last read or written directly, by that count. */
   readonly #knownAt = new Map<string, number>();
   #lastPruning = { at: Number.NEGATIVE_INFINITY, clock: 0 };
+  /** When the last whole list began, and the one before it. */
   #listedAt = Number.NEGATIVE_INFINITY;
+  #listedBeforeAt = Number.NEGATIVE_INFINITY;
   /** How many objects the last whole list had that was not shown to be falsely empty. */
   #listedCount = 0;
   #isFalselyEmpty = false;
@@ -130,6 +132,12 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
     return this.#listing.done;
   }
 
+  /** To rule out an object that was made by `time` and has never been seen: one list may wrongly leave it out. */
+  async refreshTwice(client: AstraClient, time: number): Promise<void> {
+    await this.refresh(client, time);
+    if (this.#listedBeforeAt < time) await this.refresh(client, this.#listedAt);
+  }
+
   /** For a caller that is about to conclude that there is no such object: a false empty list would hide it. */
   async requireTrueList(client: AstraClient): Promise<void> {
     if (this.#isFalselyEmpty) await this.refresh(client);
@@ -168,7 +176,7 @@ export class Collection<T extends AstraObject, Wire extends Readable<T> = Readab
       // If the last true list was empty too, this one may only lag.
       this.#isFalselyEmpty = count === 0 && falseAbsences > 0 && this.#listedCount > 0;
       if (!this.#isFalselyEmpty) this.#listedCount = count;
-      this.#listedAt = startedAt;
+      [this.#listedBeforeAt, this.#listedAt] = [this.#listedAt, startedAt];
       this.#writes.forgetUpTo(startedAt - DISTRUST_LISTS_MS);
       this.#prune();
     } finally {

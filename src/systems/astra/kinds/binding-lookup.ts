@@ -75,7 +75,7 @@ async function find(kind: Kind, io: BindingIo, { since, unansweredShownAt }: Fre
   if (held.length > 0 && !io.isObserving) return held;
 
   // A create whose reply was lost may have been for a principal that the reference no longer leads to.
-  await inventory.bindings.refresh(lister, unansweredShownAt);
+  await inventory.bindings.refreshTwice(lister, unansweredShownAt);
   const heldNow = () => knownCopies(io, inventory.bindings).filter((binding) => holdsByLabel(io, binding));
   const referent = resolve(io);
   const principal = obstacleFor(io, referent) ? undefined : referent.object;

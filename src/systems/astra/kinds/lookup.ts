@@ -106,13 +106,14 @@ export function keyFacts<T extends User | Group>(input: PrincipalInput, lookup: 
 export async function findPrincipal<T extends User | Group>(
   io: Io<AstraInput>,
   lookup: Lookup<T>,
-  { since }: Freshness,
+  { since, unansweredShownAt }: Freshness,
 ): Promise<T[]> {
   const { collection, keys } = lookup;
   const held = await findHeld(io, collection);
   if (held.length > 0 && !io.isObserving) return held;
   for (const key of keys) io.dependsOn(key);
   await collection.refresh(io.session.lister, since);
+  if (!locate(io, lookup)) await collection.refreshTwice(io.session.lister, unansweredShownAt);
   if (!locate(io, lookup)) await collection.requireTrueList(io.session.lister);
   const found = locate(io, lookup);
   if (found) io.dependsOn(found.id);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { faults } from '../../../../src/simulation/faults.ts';
-import { group, user, world } from './world.ts';
+import { binding, group, user, world } from './world.ts';
 
 test.each(['deleted', 'kept'])(
   'a false empty list does not hide the group of a lost create that is %s',
@@ -19,6 +19,21 @@ test.each(['deleted', 'kept'])(
     expect(astra.requests.filter(({ method }) => method === 'POST')).toHaveLength(1);
   },
 );
+
+test('a create whose reply was lost is not repeated on the word of one list', async () => {
+  const route = 'roleBindings';
+  const { astra, apply, resync } = await world();
+  astra.intercept(faults.lostReply(), { method: 'POST', route, times: 1 });
+  await apply(group('sres'), binding('sres', { groupRef: { name: 'sres' }, role: 'viewer' }));
+  const omitOurs = faults.spoil((reply) => {
+    const { items, ...list } = JSON.parse(reply.body);
+    const others = items.filter((it) => !JSON.stringify(it).includes('prod.identity.sres'));
+    return { ...reply, body: JSON.stringify({ ...list, items: others }) };
+  });
+  astra.intercept(omitOurs, { method: 'GET', route, times: 1 });
+  await resync();
+  expect(astra.requests.filter((it) => it.method === 'POST' && it.route === route)).toHaveLength(1);
+});
 
 test('an empty list is believed when the last group is really gone', async () => {
   const { astra, account, resync, reasonOf } = await world({ prepare: (it) => it.groups.add({ authID: 'CN=others' }) });
