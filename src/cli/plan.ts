@@ -1,4 +1,5 @@
-import { type Declared, PlanError, removedBy } from '../plan/request.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { type Declared, idOf, PlanError, removedBy } from '../plan/request.ts';
 import { findingOn, type Plan } from '../plan/result.ts';
 import { definitionsOf } from '../reconcile/index.ts';
 import type { ConnectionOptions } from './input/connection.ts';
@@ -54,7 +55,15 @@ async function readBoth(options: PlanOptions): Promise<{ input: Input; base?: In
   if (filename?.includes('-') && options.filename?.includes('-')) {
     throw new UserError('Only one of -f and --base can read standard input.');
   }
-  return { input: await readSources(options, true), base: await readSources({ filename, kustomize, namespace }, true) };
+  const input = await readSources(options, true);
+  const base = await readSources({ filename, kustomize, namespace }, true);
+  // A change leaves most manifests alone, and each of those is held once.
+  const later = new Map(input.manifests.map((it) => [idOf(it), it.manifest]));
+  for (const earlier of base.manifests) {
+    const manifest = later.get(idOf(earlier));
+    if (manifest && isDeepStrictEqual(manifest, earlier.manifest)) earlier.manifest = manifest;
+  }
+  return { input, base };
 }
 
 async function planFor(options: PlanOptions, input: Input, base?: Input): Promise<Plan> {

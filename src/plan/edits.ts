@@ -22,7 +22,7 @@ export function editsOf(
 
   for (const after of request.manifests) {
     const [before, own] = [base.get(idOf(after)), changesOf.get(idOf(after))];
-    if (!before && own && after.type.namespaced) continue;
+    if (before ? before.manifest === after.manifest : own && after.type.namespaced) continue;
     const shown = own?.flatMap(({ fields }) => fields.map(({ field }) => field)) ?? [];
     const fields = differences(contentOf(before), contentOf(after)).filter(
       ({ field }) => !shown.some((it) => field === it || field.startsWith(`${it}.`)),

@@ -1,5 +1,5 @@
 // Times the built `import`, `plan` and `access` against a served simulator: npm run bench:commands [-- RESOURCES]
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -84,7 +84,9 @@ try {
   await measure('plan --prune, all in sync', astra, [...plan, '--prune']);
   const edited = join(folder, 'edited.yaml');
   await writeFile(edited, manifests.replace('role: member', 'role: viewer'));
-  await measure('plan --base, one edit', astra, ['plan', '-f', edited, '--base', file, '--owner-id', 'prod'], 2);
+  // An older build that is compared may lack the option.
+  if (execFileSync(BENCH_NODE, [BENCH_CLI, 'plan', '--help']).includes('--base'))
+    await measure('plan --base, one edit', astra, ['plan', '-f', edited, '--base', file, '--owner-id', 'prod'], 2);
 } finally {
   await rm(folder, { recursive: true });
 }

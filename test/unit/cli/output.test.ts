@@ -81,3 +81,16 @@ test('a closed pipe is no error, but a full disk is', async () => {
   await expect(print('b', pipe)).resolves.toBeUndefined();
   await expect(print('a', failing('ENOSPC'))).rejects.toThrow('Cannot write the output: ENOSPC');
 });
+
+test('a long text is printed whole, in pieces', async () => {
+  const pieces: string[] = [];
+  const stream = new Writable({
+    write(chunk, _encoding, done) {
+      pieces.push(String(chunk));
+      done();
+    },
+  });
+  const text = `${'👩'.repeat(333)}\n`.repeat(4000);
+  await print(text, stream);
+  expect([pieces.length, pieces.join('') === `${text}\n`]).toEqual([3, true]);
+});
