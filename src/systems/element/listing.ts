@@ -10,6 +10,8 @@ export class Listing<T> {
   /** Counts reads and writes, so that a list which another has overtaken is not kept. */
   #turn = 0;
   #keptTurn = 0;
+  /** No list has been kept since the last write, which may have landed although it failed. */
+  #isBehind = false;
 
   constructor(private readonly list: Call<T[]>) {}
 
@@ -19,6 +21,7 @@ export class Listing<T> {
     if (turn > this.#keptTurn) {
       this.items = items;
       this.#keptTurn = turn;
+      this.#isBehind = false;
     }
     return items;
   }
@@ -30,7 +33,7 @@ export class Listing<T> {
     pick: (items: T[]) => T[],
     isExpected: (item: T) => boolean,
   ): Promise<T[]> {
-    const copied = reread.length > 0 ? [] : pick(this.items);
+    const copied = reread.length > 0 || this.#isBehind ? [] : pick(this.items);
     if (copied.some(isExpected)) return copied;
     const first = pick(await this.fresh(client));
     if (first.some(isExpected)) return first;
@@ -42,6 +45,7 @@ export class Listing<T> {
   async change<R>(client: ElementClient, write: Call<R>): Promise<{ result: R; items: T[] }> {
     const result = await write(client).finally(() => {
       this.#keptTurn = ++this.#turn;
+      this.#isBehind = true;
     });
     return { result, items: await this.fresh(client) };
   }

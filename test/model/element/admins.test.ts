@@ -240,3 +240,19 @@ describe('the last administrator', () => {
     expect(await reason(root)).toBe('Protected');
   });
 });
+
+test('removes an admin whose successor is deleted just after the reply to the transfer was lost', async () => {
+  const { sim, rig, apply, remove } = await startElement();
+  const successor = admin('next', ['volumes'], { username: 'group=ops' });
+  await apply(ops);
+  await apply(successor);
+  sim.intercept(faults.lostReply(), { route: 'ModifyClusterAdmin', times: 1 });
+  const isTransferred = () => sim.state.admins.at(-1).attributes[OWNER].endsWith('next');
+  const heal = sim.intercept(faults.status(500), { route: 'ListClusterAdmins', when: isTransferred });
+  await remove(ops);
+  expect(isTransferred()).toBe(true);
+  await remove(successor);
+  heal();
+  await rig.advance(90_000);
+  expect(sim.state.admins.map(({ username }) => username)).not.toContain('group=ops');
+});
