@@ -74,6 +74,6 @@ export function* recordedDeletions(session: AstraSession): Iterable<Chore<AstraS
         (await stepsFor(caller, object, freshness)).map((step) => refusals.watch(step)),
     };
   }
-  const isWorkLeft = () => dueDeletions(view).some((it) => 'role' in it || !isDeclared(view, it));
-  session.choreConditions.DeletionDeferred = refusals.notice(view, isWorkLeft);
+  const countLeft = () => dueDeletions(view).filter((it) => 'role' in it || !isDeclared(view, it)).length;
+  session.choreConditions.DeletionDeferred = refusals.notice(view, countLeft);
 }

@@ -73,7 +73,9 @@ export function planRemoval(
   if (user && blocked) {
     // While Astra cannot say whether the binding is the last, its grant ends all the same, and the rest waits.
     const strip = changeStep<Binding>(view, binding, NO_ACCESS, { action: 'Narrowed', effect: 'revoke' });
-    return { blocked, steps: isSameGrant(binding, NO_ACCESS) ? [] : [guardParking(view, binding, user, strip)] };
+    // Whether a protected user may lose it is just what is in doubt.
+    const onlyWaits = isSameGrant(binding, NO_ACCESS) || protectionOf(view, user, 'park');
+    return { blocked, steps: onlyWaits ? [] : [guardParking(view, binding, user, strip)] };
   }
   const step = user && binding.isLast ? park(view, binding, user, keptLabels) : deleteUnlessLast(view, binding, true);
   return { steps: [step] };

@@ -24,12 +24,14 @@ export class Refusals {
     };
   }
 
-  /** An earlier refusal stands while work is left: a guard may have had to wait, as it does after a start. */
-  notice({ connection }: AccountView, isWorkLeft: () => boolean): Notice | undefined {
+  /** What was said before stands until all that is left has been refused: a guard may have to wait, as after a start. */
+  notice({ connection }: AccountView, countLeft: () => number): Notice | undefined {
+    const { reason, message = '' } = conditionOf(connection.resource.status, this.type) ?? {};
+    if (reason === 'Protected' && countLeft() > this.#messages.length) return { reason, message };
     const [first, ...others] = this.#messages;
     const more = others.length > 0 ? ` ${others.length} more are refused too.` : '';
-    if (first !== undefined) return { reason: 'Protected', message: `${first}${more} ${this.remedy}`, warn: true };
-    const { reason, message = '' } = conditionOf(connection.resource.status, this.type) ?? {};
-    return reason === 'Protected' && isWorkLeft() ? { reason, message } : undefined;
+    return first === undefined
+      ? undefined
+      : { reason: 'Protected', message: `${first}${more} ${this.remedy}`, warn: true };
   }
 }

@@ -29,8 +29,7 @@ export function* undeclaredChores(session: AstraSession): Generator<Chore<AstraS
     // That step may only have found out who the operator is, which also changes what is spared.
     if (!knewItself && session.identity.userID) return yield* undeclaredChores(session);
   }
-  session.choreConditions.RemovalHeld =
-    held ?? refusals.notice(view, () => undeclaredRemovals(view).bindings.length > 0);
+  session.choreConditions.RemovalHeld = held ?? refusals.notice(view, () => undeclaredRemovals(view).bindings.length);
 }
 
 function due(view: AccountView): { bindings: Binding[]; held?: Notice } {

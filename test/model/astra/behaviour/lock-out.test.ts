@@ -125,6 +125,19 @@ test("a group's grant can go when its protected member has as much through anoth
   expect((await reasonsOf(...grants)).filter(Boolean)).toEqual(['Protected']);
 });
 
+test("a protected user's spare binding is not refused while reads may lag a start", async () => {
+  const { rig, apply, remove, restart, resync, reasonOf, grantsOf } = await world({
+    account: { protectedUsers: ['ada@example.com'] },
+  });
+  await apply(user('ada'), grant('ada', 'admin'), grant('ada', 'viewer'));
+  await rig.restore({ withStatus: false });
+  await restart();
+  await remove(grant('ada', 'viewer'));
+  expect(await reasonOf(grant('ada', 'viewer'))).not.toBe('Protected');
+  await resync();
+  expect(grantsOf('ada')).toEqual(['admin *']);
+});
+
 test('the operator learns its own user again when the Secret changes', async () => {
   const { astra, account, apply, resync, statusOf, reasonsOf } = await world();
   const second = addPerson(astra, 'second', 'owner');

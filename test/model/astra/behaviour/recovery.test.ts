@@ -296,15 +296,16 @@ describe('a deletion that the lock-out guard refuses', () => {
 
   test('still shows while a new process probes for its own user', async () => {
     const switches = { modifiedBy: 'absent', createdBy: 'absent' };
-    const w = await world({ account: { recoveryWindow: '2h' }, switches });
-    await w.apply(user('ada'), admin);
+    const w = await world({ account: { recoveryWindow: '2h', ...protectedAda }, switches });
+    await w.apply(user('ada'), admin, grant('ada', 'owner'));
     w.astra.tokens.add({ userID: w.person('ada').id });
-    await w.remove(admin);
+    await w.remove(user('ada'), admin);
     await w.rig.advance(5 * MINUTE);
-    const before = await w.conditionOf(w.account, 'DeletionDeferred');
+    expect((await w.conditionOf(w.account, 'DeletionDeferred')).message).toContain('1 more');
+    w.rig.writes.length = 0;
     await w.restart();
     await w.rig.advance(5 * MINUTE);
-    expect([before.reason, await w.conditionOf(w.account, 'DeletionDeferred')]).toEqual(['Protected', before]);
+    expect(w.rig.writes.filter(({ what }) => what.includes('AstraAccount'))).toEqual([]);
   });
 
   test('is called off by a revert', async () => {
