@@ -1,4 +1,5 @@
 import type { Freshness } from '../../reconcile/index.ts';
+import { RemoteError } from '../../remote/remote-error.ts';
 import type { ElementClient } from './api/client.ts';
 
 export type Call<R> = (client: ElementClient) => Promise<R>;
@@ -41,12 +42,16 @@ export class Listing<T> {
     return second.length > 0 ? second : first;
   }
 
-  /** Runs a write and lists again. */
+  /** Runs a write and lists again. A list that fails gives no items, since its error would pass for the write's. */
   async change<R>(client: ElementClient, write: Call<R>): Promise<{ result: R; items: T[] }> {
     const result = await write(client).finally(() => {
       this.#keptTurn = ++this.#turn;
       this.#isBehind = true;
     });
-    return { result, items: await this.fresh(client) };
+    const items = await this.fresh(client).catch((error: unknown) => {
+      if (!(error instanceof RemoteError)) throw error;
+      return [];
+    });
+    return { result, items };
   }
 }

@@ -248,6 +248,16 @@ describe('the certificate', () => {
     expect(sim.state.certificatesIssued).toBe(2);
   });
 
+  test('is replaced only once although the list that follows is refused', async () => {
+    const { sim, apply, resync } = await startElement();
+    await apply(corp);
+    const when = () => sim.state.certificatesIssued === 2;
+    sim.intercept(faults.status(401), { route: 'ListIdpConfigurations', when, times: 1 });
+    await apply(idp('corp', { certificateRevision: 2 }));
+    await resync();
+    expect(sim.state.certificatesIssued).toBe(2);
+  });
+
   test('raises a condition in its last 30 days, until it is replaced', async () => {
     const { sim, apply, status } = await startElement();
     const types = async () => (await status(corp)).conditions.map(({ type }) => type).sort();
