@@ -17,11 +17,14 @@ function lacksSubject(world, grant: string): boolean {
   return isLeaving || !world.objects(subject.kind).some(({ name }) => name === subject.name);
 }
 
-/** A group is no use until it has each Deny that its resource declares, or may declare through a missing policy. */
-function lacksLimit(world, grant: string): boolean {
-  const authors = world.history.resources(GROUP).filter((it) => manages(it) && grant === `Group/${it.spec.name}`);
+/** A group or a role is no use until it has each Deny that its resource declares, or may declare through a missing policy. */
+function isUnlimited(world, kind: string, name?: string): boolean {
+  const authors = world.history.resources(kind).filter((it) => manages(it) && it.spec.name === name);
   return authors.some((it) => missingGrants(world, it).some((own) => isLimit(own) || lacksSubject(world, own)));
 }
+
+const lacksLimit = (world, grant: string) =>
+  grant.startsWith('Group/') && isUnlimited(world, GROUP, subjectOf(grant).name);
 
 function isOverQuota(world, resource, grant: string): boolean {
   const [type] = grant.split('/');
@@ -89,6 +92,9 @@ export const JUSTIFICATIONS = {
   [SESSION]: {
     ...credentialReasons,
     Synced: (world, resource, secrets) => world.ram.state.sessions.has(keyIDIn(secretOf(resource, secrets))),
+    DependencyNotReady: (world, resource) =>
+      credentialReasons.DependencyNotReady(world, resource) ||
+      isUnlimited(world, ROLE, referentOf(world, resource).spec.name),
     Conflict: credentialReasons.AlreadyExists,
   },
 };
