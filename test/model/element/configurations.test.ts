@@ -281,6 +281,17 @@ describe('ownership', () => {
     expect([await reason(corp), takeWrites()]).toEqual(['Synced', []]);
   });
 
+  test('survives a crash after a rename that follows the create at once', async () => {
+    const { sim, rig, apply, reason } = await startElement();
+    const renamed = idp('corp', { idpName: 'partner' });
+    sim.intercept((_, next) => rig.apply(renamed).then(() => next()), { route: 'CreateIdpConfiguration' });
+    rig.mishapFor = ({ what }) => (what === 'POST UpdateIdpConfiguration' ? 'crash after' : undefined);
+    await apply(corp);
+    expect(rig.isRunning).toBe(false);
+    await rig.start().then(() => apply());
+    expect([await reason(renamed), sim.state.configurations.length]).toEqual(['Synced', 1]);
+  });
+
   test('a name that was changed by hand is put back', async () => {
     const { sim, resync } = await startEnabled();
     sim.state.configurations[0].idpName = 'other';

@@ -185,7 +185,8 @@ function edit(input: ConfigurationInput, configuration: Configuration, rotates: 
       ...step,
       guard: update.newIdpName ? (io) => inTwoLists(io, nameTaken) : undefined,
       // Should the reply be lost, a certificate other than this one shows that the call landed.
-      intent: rotates ? () => ({ rotation: { revision, replaces: fingerprint(configuration) } }) : undefined,
+      // Any intent stores the id too, without which a renamed configuration would not be known as ours.
+      intent: () => (rotates ? { rotation: { revision, replaces: fingerprint(configuration) } } : {}),
       run: (io) => step.run(io).then(() => ({ status: rotates ? { certificateRevision: revision } : {} })),
     },
   ];
