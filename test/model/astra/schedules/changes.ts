@@ -20,8 +20,9 @@ export class Changes {
   readonly createdAt = new Map<string, number>();
   /** By the id of a user. */
   readonly lostTokenAt = new Map<string, number>();
-  /** When a probe's label was last set or removed, and when anything else last changed. */
+  /** When a probe's label was last set or removed, when another token last changed, and when anything else did. */
   probedAt = 0;
+  tokenChangedAt = 0;
   changedAt = 0;
   readonly #byHand: { change: Change; at: number }[] = [];
 
@@ -39,7 +40,7 @@ export class Changes {
     else if (before && DELETED_FROM_LABEL in labelsOf(before))
       this.ownerLabels.set(id, labelsOf(before)[DELETED_FROM_LABEL]);
     const isProbe = [before, after].some((it) => it && PROBE_LABEL in labelsOf(it));
-    this[isProbe ? 'probedAt' : 'changedAt'] = this.history.clock.now;
+    this[isProbe ? 'probedAt' : kind === 'token' ? 'tokenChangedAt' : 'changedAt'] = this.history.clock.now;
     if (action === 'create') this.createdAt.set(id, this.history.clock.now);
     if (kind === 'token' && !after) this.lostTokenAt.set(before.userID, this.history.clock.now);
     if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });

@@ -80,7 +80,8 @@ export class AstraWorld extends World {
       .filter((it) => readyOf(it)?.reason === 'Rejected')
       .map(({ spec, metadata: { name } }) => new RegExp(`/tokens|Secret ${spec.secretName ?? name}$|Token ${name}$`));
     if (retries.some((it) => it.test(write))) return true;
-    const isOnlyProbing = this.changes.probedAt - this.changes.changedAt > RESYNC_MS;
+    const { probedAt, changedAt, tokenChangedAt } = this.changes;
+    const isOnlyProbing = probedAt - Math.max(changedAt, retries.length > 0 ? 0 : tokenChangedAt) > RESYNC_MS;
     return this.astra.switches.modifiedBy !== 'shown' && isOnlyProbing && /^PUT |tokens/.test(write);
   }
 
