@@ -30,7 +30,9 @@ export function undeclaredRemovals(view: AccountView): Removals {
     if (binding.owner !== undefined || isParked(binding) || spared.has(binding.id)) return false;
     const principal = inventory.principal(binding);
     if (!principal || spared.has(principal.id) || protectionOf(view, principal, 'remove')) return false;
-    return policy === 'Remove' || isManaged(view, principal);
+    const holder = holderOf(view, principal);
+    if (holder && isValidPause(view.connection, holder)) return false;
+    return policy === 'Remove' || (holder !== undefined && isManaging(holder));
   });
   return { bindings, isOverLimit: bindings.length > limit };
 }
@@ -42,11 +44,14 @@ export const connectionsToAccount = ({ connection }: AccountView): Connection[] 
     .map((session) => session.connection as Connection<AccountSpec>)
     .filter(({ spec }) => spec.accountID === connection.spec.accountID);
 
-function isManaged({ connection }: AccountView, principal: User | Group): boolean {
+function holderOf({ connection }: AccountView, principal: User | Group): Resource | undefined {
   const { owner: label } = principal;
   const owner = 'email' in principal ? connection.ownerOf(AstraUser, label) : connection.ownerOf(AstraGroup, label);
-  return owner.is === 'resource' && isManaging(owner.resource);
+  return owner.is === 'resource' ? owner.resource : undefined;
 }
+
+const isValidPause = (connection: Connection, resource: Resource): boolean =>
+  isPaused(resource) && connection.tenantOf(resource.metadata.namespace ?? '') !== undefined;
 
 /** The ids of the bindings that a resource has or is after, and of the principals that are paused. */
 function* sparedBy(view: AccountView, connection: Connection): Iterable<string> {
@@ -58,7 +63,7 @@ function* sparedBy(view: AccountView, connection: Connection): Iterable<string> 
     const hasOwn = owned && resource.spec.managementPolicy === 'Manage' && (users.get(id) ?? groups.get(id));
     const lookUp = () => (hasOwn ? [id] : [id, ...namesakes().map((it) => it.id)]);
     lookUps.set(`${kind} ${keyOf(resource.metadata)}`, lookUp);
-    return isPaused(resource) && connection.tenantOf(resource.metadata.namespace ?? '') ? lookUp() : [];
+    return isValidPause(connection, resource) ? lookUp() : [];
   };
   for (const it of connection.resources(AstraUser))
     yield* note('user', it, () => users.withKey(emailKey(it.spec.email)));

@@ -107,6 +107,8 @@ export function surelyUndeclared(world) {
     )
       return false;
     const holder = holderOf(world, principal.email ? 'AstraUser' : 'AstraGroup', principal);
+    if (holder && history.recent(holder.kind).some((it) => ownerLabelOf(it) === ownerLabelOf(holder) && isPaused(it)))
+      return false;
     return policy === 'Remove' || (holder && manages(holder) && !isDeleting(holder));
   });
 }

@@ -118,6 +118,15 @@ describe('removal', () => {
     expect(w.grantsOf('ada')).toEqual(['viewer *']);
   });
 
+  test('waits for the pause of a resource that only its owner label ties to the user', async () => {
+    const w = await account({ policy: 'Remove' });
+    await w.apply(edited(ada, { ...observing, email: 'nobody@example.com' }));
+    await w.rig.annotate(ada, 'paused', 'true');
+    w.byHand('ada', 'admin');
+    await w.resync();
+    expect(w.grantsOf('ada')).toContain('admin *');
+  });
+
   test('leaves the last owner, and says so', async () => {
     const w = await account({ policy: 'Remove' });
     addPerson(w.astra, 'root', 'owner');
