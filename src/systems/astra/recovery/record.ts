@@ -89,6 +89,7 @@ export const deleteRecoverably = (input: AstraInput, user: User): AstraStep => (
  */
 export function endOfWindow({ connection }: AccountView, user: User, record: AstraObject = user): number {
   if (user.isEnabled) return Number.POSITIVE_INFINITY;
-  const changedAt = Date.parse(user.fresh?.modificationTimestamp ?? '') || 0;
+  // That time may be cut to the second.
+  const changedAt = Date.parse(user.fresh?.modificationTimestamp ?? '') + 999 || 0;
   return purgeTime(connection, Math.max(timeIn(labelOf(record, DELETED_AT_LABEL)), changedAt));
 }

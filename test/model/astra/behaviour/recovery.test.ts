@@ -56,6 +56,20 @@ describe('a deleted user', () => {
     expect(JSON.stringify(importAccount(contents).manifests)).not.toContain('ada@');
   });
 
+  test('has its whole window after a write that was held up, though Astra cuts times to the second', async () => {
+    const w = await world({ account: { recoveryWindow: '20s', resyncInterval: '10s' } });
+    await w.apply(user('ada'));
+    await w.rig.advance(4000);
+    const heldUp = (_, next) => new Promise((resolve) => setTimeout(resolve, 3900)).then(() => next());
+    w.astra.intercept(heldUp, { method: 'PUT', times: 1 });
+    const changedAt = [];
+    w.astra.onChange(() => changedAt.push(Date.now()));
+    await w.remove(user('ada'));
+    await w.resync();
+    expect(w.person('ada')).toBeUndefined();
+    expect(changedAt.at(-1) - changedAt[0]).toBeGreaterThanOrEqual(20_000);
+  });
+
   test('costs no write and no call but the lists until its window is over, and is then purged once', async () => {
     const { astra, remove, rig, person, statusOf, account } = await start();
     await remove(ada, admin);

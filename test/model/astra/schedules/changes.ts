@@ -34,7 +34,7 @@ export class Changes {
   }
 
   note(change: Change): void {
-    const { kind, action, id, before, after, by, cause } = change;
+    const { kind, action, id, before, after, by } = change;
     const object = after ?? before;
     if (labelOn(object)) this.ownerLabels.set(id, labelOn(object));
     else if (before && DELETED_FROM_LABEL in labelsOf(before))
@@ -45,6 +45,11 @@ export class Changes {
     if (kind === 'token' && !after) this.lostTokenAt.set(before.userID, this.history.clock.now);
     if (by === NIL_ID) this.#byHand.push({ change, at: this.history.clock.now });
     else if (action === 'create') this.madeByOperator.add(id);
+    this.#tell(change);
+  }
+
+  #tell({ kind, action, id, before, after, by, cause }: Change): void {
+    const object = after ?? before;
     const { email, authID, isEnabled, role, roleConstraints, userID, groupID } = object;
     const facts = [email ?? authID, isEnabled, role, roleConstraints, userID === NIL_ID ? groupID : userID];
     const author = `${by === NIL_ID ? 'a person' : 'the operator'}${cause ? ' indirectly' : ''}`;
