@@ -14,7 +14,7 @@ const ORDERS = {
   async 'pruning first'(site: Site, old: Draft[], fresh: Draft[]) {
     await site.delete(...old);
     for (const draft of old) {
-      if (/User|Group/.test(draft.kind)) await site.expectReason(draft, 'Progressing', /Waiting 2m/);
+      if (/User|Group/.test(draft.kind)) await site.expectReason(draft, 'Progressing', /Waiting up to 2m/);
       else await site.expectGone(draft);
     }
     await site.create(...fresh);
