@@ -100,14 +100,14 @@ async function checkNotOwn(caller: AstraCaller, principal: User | Group): Promis
   return { reason: 'Protected', message: `${doubt} If it is not, revoke that user's tokens in Astra.`, poll: true };
 }
 
-/** The operator's user can sign in, may manage users, and holds a token. */
+/** The operator's user can sign in, may manage users, and holds a token that no probe made. */
 async function findCandidate(caller: AstraCaller, principal: User | Group): Promise<User | undefined> {
   const client = clientOf(caller);
   for (const user of 'email' in principal ? [principal] : await client.list(membersOf(principal.id))) {
     if (!canSignIn(user)) continue;
     const bindings = await readEffectiveBindings(caller, user);
     const mayManage = bindings.some(({ role }) => rank(role) >= rank('admin'));
-    if (mayManage && (await client.list(tokensOf(user.id))).length > 0) return user;
+    if (mayManage && (await client.list(tokensOf(user.id))).some((it) => !labelOf(it, PROBE_LABEL))) return user;
   }
   return undefined;
 }

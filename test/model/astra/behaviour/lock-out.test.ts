@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { faults } from '../../../../src/simulation/faults.ts';
 import { astraFaults } from '../../../../src/systems/astra/simulator/faults.ts';
 import { labelsOf } from '../../../../src/systems/astra/simulator/objects.ts';
 import { addPerson, binding, edited, grant, group, secret, user, world } from './world.ts';
@@ -136,6 +137,21 @@ test("a protected user's spare binding is not refused while reads may lag a star
   expect(await reasonOf(grant('ada', 'viewer'))).not.toBe('Protected');
   await resync();
   expect(grantsOf('ada')).toEqual(['admin *']);
+});
+
+test("a token that a probe left behind does not make its user pass for the operator's", async () => {
+  const { astra, apply, resync, person } = await world({ switches: { modifiedBy: 'absent', createdBy: 'absent' } });
+  await apply(user('ada'), grant('ada', 'admin'));
+  astra.tokens.add({ userID: person('ada').id });
+  astra.intercept(faults.lostReply(), { method: 'POST', times: 1 });
+  const [own] = astra.tokens.of(person('ada').id);
+  astra.lagLists(1900);
+  await resync();
+  await apply(user('ada', { enabled: false }));
+  await resync();
+  astra.tokens.delete(own.id);
+  await resync();
+  expect([astra.tokens.of(person('ada').id).length, person('ada').isEnabled]).toEqual([1, 'false']);
 });
 
 test('the operator learns its own user again when the Secret changes', async () => {

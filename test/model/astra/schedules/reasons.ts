@@ -8,7 +8,7 @@ import {
   ownerLabelOf,
   readyOf,
 } from '../../../support/schedules/resources.ts';
-import { CREATED_IN_LABEL, TENANTS } from './cast.ts';
+import { CREATED_IN_LABEL, PROBE_LABEL, TENANTS } from './cast.ts';
 import { labelOn } from './changes.ts';
 import {
   allOf,
@@ -57,8 +57,10 @@ export function isGuarded(world, principal, lost) {
   return isProtectedUser(principal) || losesLastOwner || mayBeOperator(world, principal);
 }
 
+const isInUse = (token) => !(PROBE_LABEL in labelsOf(token));
+
 /** Where Astra names no author at all, any admin or owner with a token may be the operator's user. */
-export function mayBeOperator({ astra }, { id }, hasToken = astra.tokens.of(id).length > 0) {
+export function mayBeOperator({ astra }, { id }, hasToken = astra.tokens.of(id).some(isInUse)) {
   if (astra.switches.createdBy === 'shown' || astra.switches.modifiedBy === 'shown') return false;
   return hasToken && astra.bindings.of(id).some(({ role }) => rank(role) >= rank('admin'));
 }
