@@ -33,6 +33,7 @@ export class AstraWorld extends World {
   readonly leftBehind = new Set<string>();
   /** Tokens are listed by user only. With status and Secret lost, nothing leads to one of a former user. */
   readonly forgottenTokens = new Set<string>();
+  readonly #misfiled = new Set<string>();
 
   constructor(schedule, clock) {
     let ids = 0;
@@ -99,6 +100,8 @@ export class AstraWorld extends World {
   }
 
   override onRestore(resources, secrets, { withStatus, gapMs }): void {
+    // The account comes back without its status, which names the operator's user.
+    for (const id of this.#misfiled) this.forgottenTokens.add(id);
     // With a gap, the operator may start on a resource before the second call brings its status.
     if (withStatus && !gapMs) return;
     for (const resource of resources.filter(({ kind }) => kind === 'AstraToken')) {
@@ -110,8 +113,10 @@ export class AstraWorld extends World {
 
   /** If the reply is lost, nothing leads to a token that is filed under a user whom the operator does not know. */
   async #noteMisfiled({ id, by }): Promise<void> {
+    if (by === NIL_ID) return;
+    this.#misfiled.add(id);
     const account = await this.store.get(this.typeOf('AstraAccount'), { name: 'default' });
-    if (by !== NIL_ID && this.hasInterruptions && !account?.status?.userID) this.forgottenTokens.add(id);
+    if (this.hasInterruptions && !account?.status?.userID) this.forgottenTokens.add(id);
   }
 
   #loseSecret({ metadata }): void {
