@@ -22,7 +22,9 @@ const reasons = {
   NotFound: (world, resource) => !statementsFor(world, resource) || (!manages(resource) && !hasPolicy(world, resource)),
   AlreadyExists: (world, resource) => resource.spec.adoptionPolicy === 'Never' && hasPolicy(world, resource),
   Rejected: (_, resource) => !isValid(resource),
-  Unauthorized: isOutOfReach,
+  // The message of a spoilt reply lasts until the backoff is over.
+  Unauthorized: (world, resource) =>
+    isOutOfReach(world, resource) && readyOf(resource).message.includes('AccessDenied'),
 
   Protected(world, resource) {
     const target = world.externalName(resource);
