@@ -27,7 +27,7 @@ async function expectWholeLife(site: Site) {
     eventually(async () => {
       const held = astra.tokens.byValue((await site.readSecret(adaToken.name))?.token ?? '');
       expect(astra.tokens.of(userID)).toEqual([expect.objectContaining({ id: held?.id })]);
-    });
+    }, site.patienceMs);
 
   await site.createSecret('password', { password: PASSWORD });
   const [id = '', bindingID, tokenID] = await site.sync(user('ada', { initialPassword }), adaBinding, adaToken);
@@ -45,7 +45,7 @@ async function expectWholeLife(site: Site) {
 
   const next = binding('next', ada);
   expect(await site.sync(next)).toEqual([bindingID]);
-  await eventually(() => expect(astra.canSignIn('ada@example.com', PASSWORD)).toBe(true));
+  await eventually(() => expect(astra.canSignIn('ada@example.com', PASSWORD)).toBe(true), site.patienceMs);
   expect(astra.bindings.of(id).map((it) => Object.keys(labelsOf(it)))).toEqual([['astra-operator.io/owner']]);
 
   await site.delete(adaToken, next, ada);
@@ -57,6 +57,8 @@ async function expectWholeLife(site: Site) {
 describe.concurrent('a whole life needs no human', { timeout: 900_000 }, () => {
   test.for(['before', 'after'] as const)('when the process is killed %s each write', async (moment, context) => {
     const site = await cluster.open(context, { settings: { resyncInterval: '1m' } });
+    // One expectation may span a dozen restarts.
+    site.patienceMs *= 4;
     const saboteur = new Saboteur(moment, await proxyFor(site), site.astra);
     context.onTestFinished(() => saboteur.stop());
     await Promise.race([expectWholeLife(site), saboteur.failed]);

@@ -50,6 +50,8 @@ export class Site {
   readonly account: Ref;
   readonly credentials = secret('astra-credentials');
   readonly namespaces: string[] = [];
+  /** For how long an expectation waits. */
+  patienceMs = PATIENCE_MS;
 
   constructor(
     readonly plane: ControlPlane,
@@ -140,7 +142,7 @@ export class Site {
       assert(resource && ready?.reason === reason, `expected ${reason} of ${shown}`);
       assert.match(ready.message, message);
       return resource;
-    });
+    }, this.patienceMs);
   }
 
   /** Waits until each is Synced, and gives their Astra ids. */
@@ -155,7 +157,7 @@ export class Site {
       await eventually(async () => {
         const left = await this.get(ref);
         assert(!left, `${ref.kind} ${ref.name} is still there: ${JSON.stringify(left?.status?.conditions?.[0])}`);
-      });
+      }, this.patienceMs);
     }
   }
 
