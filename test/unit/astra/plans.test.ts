@@ -199,3 +199,10 @@ describe('AstraRoleBinding', () => {
     );
   });
 });
+
+test('a probe by token keeps the fields of the step that it stands in for, which an observer reports', () => {
+  const [input] = inputsOf(system, ACCOUNT, resource('AstraUser', 'ada', { email: ada.email, enabled: false }));
+  Object.assign(input.session.identity, { hidesModifier: true, candidates: new Map([[ada.id, ada]]) });
+  const [{ change }] = userKind.plan(input, ada, 'present').steps;
+  expect(change).toMatchObject({ action: 'Probed', fields: ['enabled'] });
+});

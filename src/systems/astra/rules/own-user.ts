@@ -58,11 +58,12 @@ function probeByLabel<C extends AstraCaller>(step: Step<C>, object: Managed): St
 }
 
 /** Makes a token, reads who did that, and revokes it. Its value goes nowhere. */
-function probeByToken<C extends AstraCaller>({ effect, guard }: Step<C>, principal: User | Group, user: User): Step<C> {
+function probeByToken<C extends AstraCaller>(step: Step<C>, principal: User | Group, user: User): Step<C> {
+  const { effect, guard } = step;
   const what = `a token of ${nameOf(user)}`;
   return {
     effect,
-    change: { action: 'Probed', what },
+    change: { action: 'Probed', what, fields: step.change.fields },
     guard,
     async run(caller) {
       const [client, { identity }] = [clientOf(caller), caller.session];
@@ -78,7 +79,10 @@ function probeByToken<C extends AstraCaller>({ effect, guard }: Step<C>, princip
         caller.session.learnUser(client, fresh?.createdBy);
         identity.hidesCreator = !identity.userID;
       };
-      return { change: { id }, next: { effect, change: { action: 'Revoked', what, id }, run: revoke } };
+      return {
+        change: { id, fields: undefined },
+        next: { effect, change: { action: 'Revoked', what, id }, run: revoke },
+      };
     },
   };
 }
