@@ -48,6 +48,17 @@ describe('checks before a write', () => {
     }
   });
 
+  it('leave in force a policy that was being written when the spec turned invalid', async () => {
+    const { sim, apply, rig, expectReason } = await start();
+    const writes = allow(A, 's3:PutObject');
+    await apply(bucketPolicy([reads]));
+    sim.intercept((_, next) => rig.apply(bucketPolicy([])).then(next), { write: true, times: 1 });
+    await apply(bucketPolicy([writes]));
+    await rig.advance(RESYNC_MS);
+    await expectReason(bucketPolicy([]), 'Rejected');
+    expect(sim.bucketPolicy('docs')).toEqual(policyOf(writes));
+  });
+
   it('show warnings and the size in status', async () => {
     const { sim, rig, apply } = await start();
     const document = bucketPolicy([allow(A, 's3:GetObject', arn('docs'))]);

@@ -116,7 +116,9 @@ export function policyKind<Spec extends PolicySpec>(place: Place<Spec>): Kind<Po
       change: { action, what: `the policy of ${placeName(input)}`, fields: ['policy'], values },
       async run(io) {
         const { id } = await place.write(io, to, holder?.id);
-        return { change: { id }, created: holder ? undefined : id };
+        // Recorded with the write, since the next round may meet a spec that fails its checks.
+        const status = effect === 'grant' && to ? declared(input).facts : undefined;
+        return { change: { id }, created: holder ? undefined : id, status };
       },
     };
   }
