@@ -27,6 +27,7 @@ export class Controller {
   isSynced = false;
   readonly #context: Context;
   #started: Promise<void> = Promise.resolve();
+  #startedAt = 0;
 
   constructor(
     readonly system: System,
@@ -71,11 +72,10 @@ export class Controller {
   }
 
   async #start(): Promise<void> {
-    const startedAt = monotonic();
+    this.#startedAt = monotonic();
     await Promise.all(this.caches.map((cache) => cache.start()));
     this.isSynced = true;
     for (const scheduler of this.schedulers.values()) {
-      scheduler.journal.noteStart(startedAt);
       scheduler.wakeAll();
       scheduler.resyncer?.publishSoon(0);
     }
@@ -97,7 +97,10 @@ export class Controller {
   }
 
   #scheduler(name: string): Scheduler {
-    const scheduler = this.schedulers.get(name) ?? new Scheduler(this.#context, () => this.isSynced);
+    const known = this.schedulers.get(name);
+    if (known) return known;
+    const scheduler = new Scheduler(this.#context, () => this.isSynced);
+    scheduler.journal.noteStart(this.#startedAt);
     this.schedulers.set(name, scheduler);
     return scheduler;
   }

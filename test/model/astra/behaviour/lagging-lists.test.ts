@@ -30,19 +30,25 @@ test('a deletion just after a restart does not overlook a user that the lists do
   expect([person('ada'), await rig.get(user('ada'))]).toEqual([undefined, undefined]);
 });
 
-test('a restore that reaches a resource just after the start does not make its object again', async () => {
-  const { astra, rig, apply, restart, resync, grantsOf } = await world();
-  await apply(user('ada'));
-  await resync();
-  astra.lagLists(1900);
-  await rig.apply(grant('ada', 'viewer'));
-  await rig.advance(50);
-  await rig.restore({ withStatus: false });
-  await rig.delete(user('ada'), grant('ada', 'viewer'));
-  await restart();
-  await apply(user('ada'), grant('ada', 'viewer'));
-  expect(grantsOf('ada')).toEqual(['viewer *']);
-});
+test.for(['a resource', 'the account too'])(
+  'a restore that reaches %s just after the start does not make its object again',
+  async (what) => {
+    const { astra, rig, account, apply, restart, resync, grantsOf } = await world();
+    await apply(user('ada'));
+    await resync();
+    astra.lagLists(1900);
+    const late = [user('ada'), grant('ada', 'viewer'), ...(what === 'a resource' ? [] : [account])];
+    await rig.apply(grant('ada', 'viewer'));
+    await rig.advance(50);
+    await rig.restore({ withStatus: false });
+    await rig.delete(...late);
+    await restart();
+    await apply(...late);
+    await rig.advance(3000);
+    expect(grantsOf('ada')).toEqual(['viewer *']);
+    expect(astra.writes.filter(({ method, route }) => method === 'POST' && route === 'roleBindings')).toHaveLength(1);
+  },
+);
 
 test('a deletion does not let go of a user because a list shows it from before its adoption', async () => {
   const { astra, rig, apply, restart, resync, person } = await world({
