@@ -164,6 +164,32 @@ describe('nothing widens while its limit is missing', () => {
     expect(grantsOf(sim, 'Role', 'ops')).toEqual([]);
   });
 
+  it('says the same after a restart of a limit that is missing, beside one that was attached by hand', async () => {
+    const { sim, rig, apply } = await started();
+    await apply(both('guard'), role('ops', adminBut('gone', 'guard')));
+    sim.call('AttachPolicyToRole', { RoleName: 'ops', PolicyName: 'guard', PolicyType: 'Custom' });
+    await rig.advance(70_000);
+    rig.writes = [];
+    await rig.start();
+    await rig.advance(70_000);
+    expect(rig.writes).toEqual([]);
+  });
+
+  it('blames the same one of two resources for a role after a restart', async () => {
+    const { sim, rig, apply, expectReason } = await started();
+    const [first, second] = ['z', 'a'].map((name) => role(name, { name: 'ops', ...adminBut('gone') }));
+    const session = roleSession('ci', { roleRef: { name: 'z' } });
+    await apply(first);
+    await apply(second, session);
+    sim.call('UpdateRole', { RoleName: 'ops', NewDescription: '[astra-operator:prod.identity.a]' });
+    await rig.advance(140_000);
+    await expectReason(session, 'DependencyNotReady', 'lacks one of its limits');
+    rig.writes = [];
+    await rig.start();
+    await rig.advance(70_000);
+    expect(rig.writes).toEqual([]);
+  });
+
   it('deletes no policy or group with a Deny from under a resource that holds it', async () => {
     const { sim, rig, apply, remove, expectReason } = await started();
     const limits = [limit('guard'), group('limited', { policies: { custom: ['guard'] } })];

@@ -136,7 +136,9 @@ function upkeep(type: AnyType, input: EntityInput, entity: Entity): Plan<EntityI
 }
 
 function missingLimits({ isObserving }: EntityInput, steps: EntityStep[]): Notice | undefined {
-  const limits = isObserving ? [] : steps.flatMap(({ limit }) => limit ?? []);
+  const missing = isObserving ? [] : steps.filter(({ limit }) => limit);
+  const certain = missing.filter(({ mayBeThere }) => !mayBeThere);
+  const limits = (certain.length > 0 ? certain : missing).map(({ limit }) => limit);
   const message = `Nothing is granted, and no limit is lifted, until this is in place: ${limits.join(', ')}.`;
   return limits.length > 0 ? { reason: LIMIT_MISSING, message } : undefined;
 }

@@ -23,6 +23,8 @@ export type EntityInput = AlibabaInput<EntitySpec, EntityFacts>;
 export interface EntityStep<I extends EntityInput = EntityInput> extends Step<Io<I>> {
   /** Names the limit that is missing until this step is done. */
   limit?: string;
+  /** A read that may lag shows that limit in place. */
+  mayBeThere?: boolean;
 }
 
 /** A step that cannot be made for now. It holds up the later effects, but not the other steps of its own. */

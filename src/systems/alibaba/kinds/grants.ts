@@ -74,7 +74,13 @@ function additions(input: EntityInput, entity: Entity): EntityStep[] {
     if (!denies && !lacksLimit) return [heldUp(addition(entity, grant, 'grant'), obstacle)];
     // What both allows and denies comes after the plain limits, and before the plain grants.
     const effect = allows && !obstacle ? 'neutral' : limiting(input);
-    return [{ ...heldUp(addition(entity, grant, effect), obstacle), limit: describeGrant(grant) }];
+    return [
+      {
+        ...heldUp(addition(entity, grant, effect), obstacle),
+        limit: describeGrant(grant),
+        mayBeThere: obstacle?.quiet,
+      },
+    ];
   });
   // Each of those lacks the Deny of the others, so they go one at a time.
   const [, ...later] = steps.filter(({ effect }) => effect === 'neutral');

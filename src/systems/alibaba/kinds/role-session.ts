@@ -123,7 +123,9 @@ function requestOf(input: SessionInput): AssumeRole | undefined {
 function missingLimit(input: SessionInput): Outcome | undefined {
   const arn = arnOf(input) ?? '';
   const name = arn.slice(arn.lastIndexOf('/') + 1);
-  for (const role of arn === arnFor(input, name) ? input.named(AlibabaRole, fold(name)) : []) {
+  const roles = arn === arnFor(input, name) ? input.named(AlibabaRole, fold(name)) : [];
+  // In one order, so that a restart does not change the message.
+  for (const role of roles.toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
     input.dependsOn(role.key);
     const limit = conditionOf(role.status, LIMIT_MISSING);
     if (role.isObserving || !isFound(role.resource) || limit?.status !== 'True') continue;
