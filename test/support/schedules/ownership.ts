@@ -34,8 +34,18 @@ export const recentOwners = (world: ComparedWorld, object) =>
 const mayAdopt = ({ spec }, { label }) =>
   spec.adoptionPolicy === 'Always' || (spec.adoptionPolicy === 'IfUnowned' && !isForeign(label));
 
+/** A transfer puts the object in the successor's status first, and the one that was deleted may go before the label. */
+const inherits = (world: ComparedWorld, resource, object) =>
+  recordsOwnership(resource, object) &&
+  world.history
+    .since(0, object.kind)
+    .some(
+      ({ resource: it }) => ownerLabelOf(it) === object.label && isDeleting(it) && it.spec.deletionPolicy !== 'Retain',
+    );
+
 export const isUnowned = (world: ComparedWorld, object) =>
-  recentOwners(world, object).length === 0 && !recentlyAsking(world, object).some((it) => mayAdopt(it, object));
+  recentOwners(world, object).length === 0 &&
+  !recentlyAsking(world, object).some((it) => mayAdopt(it, object) || inherits(world, it, object));
 
 const othersNamed = (world: ComparedWorld, { kind, id, name }) =>
   world.objects(kind).filter((other) => other.name === name && other.id !== id);

@@ -143,7 +143,10 @@ export class RamWorld extends ComparedWorld {
 
   #noteCutOff(change): void {
     const name = userCutOffBy(change);
-    if (name) this.cutOffAt.set(name, this.clock.now);
+    // The record says when a read showed no access, and a call that stalls brings it late.
+    const isRecord = isKept(change.after) && !isKept(change.before);
+    const time = this.clock.now - (isRecord ? this.history.slackMs : 0);
+    if (name) this.cutOffAt.set(name, Math.max(time, this.cutOffAt.get(name) ?? time));
     if (name && change.kind === KEY) this.keysDisabled.add(change.id);
   }
 

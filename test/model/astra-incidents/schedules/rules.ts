@@ -26,13 +26,13 @@ export const isPaused = (resource) => resource?.metadata.annotations?.[PAUSED] =
 
 const graceBegan = ({ clock, history }) => clock.now - GRACE_MS - history.slackMs;
 
+const formsInGrace = (world, { kind, metadata }) =>
+  world.history.since(graceBegan(world), kind).filter((it) => it.resource.metadata.uid === metadata.uid);
+
 function hasLongBeenPaused(world, resource): boolean {
   if (!isPaused(resource)) return false;
-  const since = graceBegan(world);
-  const forms = world.history
-    .since(since, resource.kind)
-    .filter((it) => it.resource.metadata.uid === resource.metadata.uid);
-  return forms[0].from <= since && forms.every((it) => isPaused(it.resource));
+  const forms = formsInGrace(world, resource);
+  return forms[0].from <= graceBegan(world) && forms.every((it) => isPaused(it.resource));
 }
 
 export function writesPaused(world, change): boolean {
@@ -58,7 +58,7 @@ function isLetThrough(world, holder, { kind, before, after }): boolean {
   if (hasLongBeenPaused(world, holder)) {
     // Parking a last binding disables its user.
     if (kind === 'user') return after?.isEnabled === 'false' && world.astra.bindings.of(after.id).some(isParked);
-    return onlyRevokes && hasExpired(world, holder);
+    return onlyRevokes && formsInGrace(world, holder).some(({ resource }) => hasExpired(world, resource));
   }
   if (kind === 'user' || kind === 'group' || !hasLongBeenPaused(world, referentOf(world, holder))) return true;
   return onlyRevokes || isDeleting(holder) || (!isOwn && formerLabel !== undefined);
