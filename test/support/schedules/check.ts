@@ -9,7 +9,8 @@ export async function checkSchedules(model: Model, usualRuns: number): Promise<v
   const runs = Number(process.env.MODEL_RUNS ?? usualRuns);
   const path = process.env.MODEL_PATH;
   const isReplay = path !== undefined;
-  let triesLeft = Number.POSITIVE_INFINITY;
+  // After a shrunk schedule that passes, fast-check would go on to all its siblings.
+  let triesLeft = isReplay ? 1 : Number.POSITIVE_INFINITY;
   const property = fc.asyncProperty(model.schedules, async (schedule) => {
     if (triesLeft-- <= 0) return;
     try {
