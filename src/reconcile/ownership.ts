@@ -141,7 +141,10 @@ export function priorClaim(kind: Kind, input: Input, object?: RemoteObject): Out
 }
 
 /** The waiting resource that gets the object of one that is being deleted. */
-export const successorOf = (kind: Kind, input: Input, object: RemoteObject): Input | undefined =>
-  contenders(kind, kind.successors?.(input, object) ?? input.rivals())
+export function successorOf(kind: Kind, input: Input, object: RemoteObject): Input | undefined {
+  // After a transfer that a crash cut short, the successor no longer waits. With no label, only its status shows that.
+  const holders = object.owner === undefined ? input.rivals().filter((rival) => recordsOwning(rival, object)) : [];
+  return contenders(kind, [...holders, ...(kind.successors?.(input, object) ?? input.rivals())])
     .filter((rival) => isFreeFor(rival, object))
     .find((rival) => rival.namespace === input.namespace || !kind.adoptionRefusal?.(rival, object));
+}

@@ -44,6 +44,12 @@ test.each([
   expect(gist(decision(drafts, objects))).toBe(expected);
 });
 
+test('a deleted resource destroys no object that its successor already has on record, once the label is gone', () => {
+  const nobodyWaits = { successors: () => [] };
+  const gistBeside = (rival) => gist(decision([{ ...deleted, ...owns('1') }, rival], [lamp('1')], nobodyWaits));
+  expect([gistBeside(owns('1')), gistBeside({})]).toEqual(['HandedOver to home/b', 'Deleted 1']);
+});
+
 test('an observer turns steps into drift, and owns nothing', () => {
   const it = decision([observer], [lamp('1')]);
   expect([gist(it), it.status]).toEqual(['Observed', { id: '1', drift: ['colour'] }]);
