@@ -18,6 +18,8 @@ export interface Model {
 
 /** Enough for the longest backoff, twice over. */
 const RESYNCS_TO_SETTLE = 14;
+/** A resource that waits for a Secret or a ConfigMap looks again this often, and not at each resync. */
+const LONGEST_POLL_MS = 15_000;
 const ROUND_MS = RESYNC_MS + 2000;
 
 /** Plays one schedule, the same way each time. Rejects with what went wrong and the story of how. */
@@ -68,7 +70,7 @@ async function settle(model: Model, world: World): Promise<void> {
     .resources()
     .map(({ spec }) => (spec.expiresAt ? Date.parse(spec.expiresAt) - world.clock.operatorNow : 0))
     .filter((ms) => ms < 2 * RESYNCS_TO_SETTLE * ROUND_MS);
-  await world.wait(Math.max(2000, model.lagMs, ...expiries, ...(await world.storedWaitsMs())));
+  await world.wait(Math.max(LONGEST_POLL_MS - RESYNC_MS, model.lagMs, ...expiries, ...(await world.storedWaitsMs())));
 
   let flaws = await flawsOverResync(world);
   for (let round = 1; flaws.length > 0 && round < RESYNCS_TO_SETTLE; round++) flaws = await flawsOverResync(world);

@@ -2,7 +2,7 @@ import { ElementSimulator } from '../../../../src/systems/element/simulator/simu
 import { system } from '../../../../src/systems/element/system.ts';
 import { ComparedWorld } from '../../../support/schedules/compared-world.ts';
 import { RACE_MS, TENANTS } from '../../../support/schedules/ownership.ts';
-import { OWNER_LABEL, ownerLabelOf } from '../../../support/schedules/resources.ts';
+import { OWNER_LABEL, ownerLabelOf, readyOf } from '../../../support/schedules/resources.ts';
 import { CREDENTIALS } from '../../../support/schedules/world.ts';
 import { ADMIN, CERTIFICATE, CONFIGURATION, populate } from './cast.ts';
 import { flawInObjects, JUSTIFICATIONS } from './convergence.ts';
@@ -34,6 +34,12 @@ export class ElementWorld extends ComparedWorld {
 
   override isWrite({ route }): boolean {
     return !/^(Get|List)/.test(route);
+  }
+
+  /** A refused narrowing is tried at each resync, and a restart in the middle of one leaves its intent to sign out. */
+  override mayFollowRestart(write: string): boolean {
+    const isRefused = this.history.resources(ADMIN).some((it) => readyOf(it)?.reason === 'Rejected');
+    return isRefused && write.endsWith('DeleteAuthSessionsByClusterAdmin');
   }
 
   externalName({ spec }): string {
