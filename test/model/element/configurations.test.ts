@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { faults } from '../../../src/simulation/faults.ts';
+import { ElementIdpConfiguration } from '../../../src/systems/element/definitions.ts';
 import { samlMetadata } from '../../support/element/metadata.ts';
 import { admin, cluster, configMap, fromConfigMap, idp, signedIn } from '../../support/element/resources.ts';
 import { startElement } from '../../support/element/start.ts';
@@ -334,4 +335,19 @@ describe('ownership', () => {
     await apply(idp('corp', { managementPolicy: 'Observe', enabled: true, metadata: samlMetadata('b.example') }));
     expect([(await status(corp)).drift, sim.writes]).toEqual([['metadata', 'enabled'], []]);
   });
+});
+
+test('of two with different names that a restore left with a record of one configuration, one makes its own', async () => {
+  const { sim, rig, apply, resync, status, takeWrites } = await startElement();
+  await apply(corp);
+  rig.crash();
+  await rig.apply(idp('partner'));
+  const { metadata } = await rig.get(idp('partner'));
+  await rig.store.patchStatus(ElementIdpConfiguration.type, metadata, { status: await status(corp) });
+  await rig.start();
+  await resync();
+  expect(sim.state.configurations.map(({ idpName }) => idpName)).toEqual(['corp', 'partner']);
+  takeWrites();
+  await resync();
+  expect(takeWrites()).toEqual([]);
 });

@@ -10,6 +10,7 @@ import {
   type RemoteObject,
   type Step,
 } from '../../../reconcile/index.ts';
+import { isManaging } from '../../../schema/resource.ts';
 import type { IdpConfiguration } from '../api/wire.ts';
 import { type ConfigurationFacts, type ConfigurationSpec, ElementIdpConfiguration } from '../definitions.ts';
 import type { Call } from '../listing.ts';
@@ -41,7 +42,8 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
 
   async observe(io, freshness) {
     const { spec, status } = io;
-    const isHeld = ({ idpConfigurationID }: IdpConfiguration) => !!status.owned && idpConfigurationID === status.id;
+    const heldID = status.owned && !isOutranked(io) ? status.id : undefined;
+    const isHeld = ({ idpConfigurationID }: IdpConfiguration) => idpConfigurationID === heldID;
     const pick = (all: IdpConfiguration[]) =>
       all.filter(all.some(isHeld) ? isHeld : ({ idpName }) => idpName === spec.idpName);
     const isOnRecord = (it: IdpConfiguration) => !status.owned || isHeld(it);
@@ -61,6 +63,17 @@ export const idpConfiguration: Kind<ConfigurationInput, Configuration> = {
 
 const holderOf = ({ connection }: ConfigurationInput, id: string) =>
   [...connection.resources(ElementIdpConfiguration)].find(({ status }) => status?.owned && status.id === id);
+
+/** A restore in parts can leave two with different names and a record of one configuration. One must give it up. */
+function isOutranked({ connection, status: { id }, key, isTerminating }: ConfigurationInput): boolean {
+  return [...connection.resources(ElementIdpConfiguration)].some(
+    (other) =>
+      isManaging(other) &&
+      other.status?.owned &&
+      other.status.id === id &&
+      (isTerminating || keyOf(other.metadata) < key),
+  );
+}
 
 const missing = (metadata: string | Outcome): Outcome | undefined =>
   typeof metadata === 'string' ? undefined : metadata;
